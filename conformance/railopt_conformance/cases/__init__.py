@@ -1,0 +1,1 @@
+"""Each built-in kind's awkward, infeasible and large cases, and its random problems."""

@@ -1,0 +1,1 @@
+"""Readers and writers: JSON, spreadsheets, GTFS, benchmark networks and reports."""

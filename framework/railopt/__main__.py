@@ -1,0 +1,3 @@
+from railopt.cli.main import console
+
+console()

@@ -1,0 +1,9 @@
+"""The core's own commands, registered as any plugin's are."""
+
+from railopt.cli import solving
+from railopt.plugin import Command, hookimpl
+
+
+@hookimpl
+def railopt_commands() -> list[Command]:
+    return [solving.SOLVE, solving.CHECK, solving.CONVERT]

@@ -1,0 +1,1 @@
+"""The machinery behind `railopt` and `railopt.plugin`. Private: import from those two."""

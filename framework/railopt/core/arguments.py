@@ -1,0 +1,75 @@
+"""Command-line flags that the core's commands and plugins' commands share."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from railopt.core import registry
+from railopt.core.errors import InputError
+from railopt.core.problem import Problem
+from railopt.core.solution import Solution
+from railopt.core.storage import example, load, writer_for
+
+
+def key_value(text: str) -> tuple[str, str]:
+    """An argparse type for ``KEY=VALUE``."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form KEY=VALUE")
+    return key.strip().replace("-", "_"), value
+
+
+def output_path(text: str) -> Path:
+    """An argparse type for a file to write. It fails at once, not after the work is done."""
+    try:
+        writer_for(Path(text))
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+    return Path(text)
+
+
+def add_pairs(parser: argparse.ArgumentParser, flag: str, purpose: str) -> None:
+    parser.add_argument(
+        flag, type=key_value, action="append", default=[], metavar="KEY=VALUE", help=purpose
+    )
+
+
+def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
+    """``PROBLEM`` and ``--set``. Read them with `problem_from`."""
+    parser.add_argument("problem", metavar="PROBLEM", help="a file, a folder or an example's name")
+    add_pairs(parser, "--set", "override a setting of the problem or an option of its reader")
+
+
+def add_limit_arguments(parser: argparse.ArgumentParser) -> None:
+    """``--time-limit``, ``--gap``, ``--seed`` and ``--threads``. Read them with `limits_from`."""
+    add = parser.add_argument
+    add("--time-limit", type=float, metavar="S", help="seconds that a solver may take")
+    add("--gap", type=float, default=0.0, metavar="G", help="stop this near the bound: 0.01 is 1%%")
+    add("--seed", type=int, default=0, metavar="N", help="of random choices (default: 0)")
+    add("--threads", type=int, metavar="N", help="default: one a core")
+
+
+def limits_from(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("time_limit", "gap", "seed", "threads")}
+
+
+def source_from(args: argparse.Namespace) -> Any:
+    """What ``PROBLEM`` names. A file wins over an example of the same name."""
+    settings = dict(args.set)
+    if not Path(args.problem).exists() and args.problem in registry.examples():
+        return example(args.problem, **settings)
+    return load(args.problem, **settings)
+
+
+def problem_from(args: argparse.Namespace) -> Any:
+    problem = source_from(args)
+    if not isinstance(problem, Problem):
+        raise InputError(f"{args.problem}: is a solution; the problem's file goes here")
+    return problem
+
+
+def solution_from(path: str) -> Solution:
+    solution = load(path)
+    if not isinstance(solution, Solution):
+        raise InputError(f"{path}: is a problem; a solution's file goes here")
+    return solution

@@ -1,0 +1,58 @@
+"""What can go wrong, and whose fault it is."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+#: A path into a document, such as ``("trips", 3, "depart")``. Rows count from 0.
+Place = tuple[str | int, ...]
+
+MOST_FLAWS = 20
+
+
+class InputError(ValueError):
+    """A file, problem or argument cannot be used. The message says where, and the cure."""
+
+
+class SolverFault(RuntimeError):
+    """A plugin broke its contract: it raised, or gave an invalid plan or a false claim."""
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """One thing wrong with a problem as stated."""
+
+    place: Place
+    message: str
+
+
+def name_place(place: Place) -> str:
+    """``("trips", 3, "depart")`` as ``trips, row 4, depart``."""
+    nouns = iter(("row",))
+    return ", ".join(
+        f"{next(nouns, 'item')} {step + 1}" if isinstance(step, int) else step for step in place
+    )
+
+
+def refusal(
+    flaws: Iterable[Flaw], source: str = "", locate: Callable[[Place], str] = name_place
+) -> InputError:
+    """One error that lists the flaws, each with its file and place."""
+    found = list(flaws)
+    lines = [
+        ": ".join(filter(None, (source, locate(flaw.place), flaw.message)))
+        for flaw in found[:MOST_FLAWS]
+    ]
+    if len(found) > MOST_FLAWS:
+        lines.append(f"... and more; these are the first {MOST_FLAWS}")
+    return InputError("\n".join(lines))
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or a short list."""
+    names = {name.casefold(): name for name in known}
+    if nearest := get_close_matches(word.casefold()[:200], list(names)[:5000], n=1):
+        return f"; did you mean {names[nearest[0]]!r}?"
+    if 0 < len(names) <= 30:
+        return f"; choose from {', '.join(names.values())}"
+    return ""

@@ -1,0 +1,117 @@
+"""The best plan and bound of a run, accepted only once checked."""
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from railopt.core.codec import build, dump, plain
+from railopt.core.errors import SolverFault, name_place
+from railopt.core.kind import Kind, Score, Violation
+from railopt.core.numbers import close, format_number, relative_gap
+from railopt.core.problem import Problem
+from railopt.core.validation import schema_flaws
+
+Bound = float | Sequence[float]
+
+MOST_VIOLATIONS = 100
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a run stands."""
+
+    solver: str
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.bound is None:
+            return None
+        return relative_gap(self.objective, self.bound)
+
+
+def inspect_plan(kind: Kind, problem: Problem, plan: Any) -> tuple[Any, list[Violation]]:
+    """A private, typed copy of a plan (None if it is malformed), and the rules that it breaks."""
+    try:
+        if isinstance(plan, kind.plan):
+            document = dump(plan)
+        elif isinstance(plan, Mapping):
+            document = plain(plan)
+        else:
+            raise TypeError(f"expected a {kind.plan.__name__}, not {plan!r:.60}")
+    except (AttributeError, TypeError, ValueError) as error:
+        return None, [Violation("schema", str(error))]
+    if flaws := schema_flaws(kind.plan, document):
+        return None, [Violation("schema", f"{name_place(f.place)}: {f.message}") for f in flaws]
+    copy = build(kind.plan, document)
+    return copy, list(islice(kind.violations(problem, copy), MOST_VIOLATIONS))
+
+
+class Incumbent:
+    """Holds a solver to account: nothing that it offers is taken on trust."""
+
+    def __init__(self, kind: Kind, problem: Problem, solver: str) -> None:
+        self.kind, self.problem, self.solver = kind, problem, solver
+        self.plan: Any = None
+        self.score: Score | None = None
+        self.bound: tuple[float, ...] = ()
+        self._last_offer: Any = None
+
+    def fault(self, what: str) -> SolverFault:
+        return SolverFault(f"solver {self.solver!r} {what}")
+
+    def assess(self, plan: Any) -> tuple[Any, Score] | None:
+        """Check and score a plan; None if it is the very one that was offered last."""
+        if plan is None or plan is self.plan or plan is self._last_offer:
+            return None
+        copy, violations = inspect_plan(self.kind, self.problem, plan)
+        if violations:
+            raise self.fault("gave an invalid plan:" + "".join(f"\n  {v}" for v in violations[:5]))
+        self._last_offer = None if isinstance(plan, Mapping) else plan
+        return copy, self.kind.score(self.problem, copy)
+
+    def keep_plan(self, plan: Any, score: Score) -> None:
+        """Among equals the later plan wins: it may carry better prices."""
+        if self.score is None or not self._worse(score.ranks, self.score.ranks):
+            self.plan, self.score = plan, score
+
+    def keep_bound(self, bound: Bound) -> None:
+        ranks = tuple(bound) if isinstance(bound, Sequence) else (bound,)
+        if not ranks or not all(isinstance(r, numbers.Real) and r == r for r in ranks):
+            raise self.fault(f"gave the bound {bound!r:.60}, which is not a number")
+        if ranks[0] == (math.inf if self.kind.maximise else -math.inf):
+            return
+        if not all(map(math.isfinite, ranks)):
+            raise self.fault(
+                "gave an infinite bound; to claim that, return Outcome(infeasible=...)"
+            )
+        ranks = tuple(map(float, ranks))
+        says_more = len(ranks) > len(self.bound) and not self.kind.better(ranks, self.bound)
+        if says_more or self.kind.better(self.bound, ranks):
+            self.bound = ranks
+
+    def audit(self) -> None:
+        if self.score and self.kind.better(self.score.ranks, self.bound):
+            bound, value = (
+                ", ".join(map(format_number, r)) for r in (self.bound, self.score.ranks)
+            )
+            raise self.fault(f"gave a false bound of {bound}: a valid plan is worth {value}")
+
+    @property
+    def proven(self) -> bool:
+        """Whether the bound meets the plan at every rank."""
+        if self.score is None or len(self.bound) < len(self.score.ranks):
+            return False
+        return all(map(close, self.score.ranks, self.bound))
+
+    def _worse(self, ranks: Sequence[float], than: Sequence[float]) -> bool:
+        # The last rank compares almost exactly, so that many small losses cannot add up.
+        if not all(map(close, ranks[:-1], than[:-1])):
+            return self.kind.better(than, ranks)
+        loss = than[-1] - ranks[-1] if self.kind.maximise else ranks[-1] - than[-1]
+        return loss > 1e-11 * max(1.0, abs(than[-1]))

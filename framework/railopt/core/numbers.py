@@ -1,0 +1,58 @@
+"""How numbers and clock times are compared and written."""
+
+import math
+import re
+
+TOLERANCE = 1e-6
+
+#: Past this a float cannot hold every whole number that sums and products of it need.
+LARGEST = 1e15
+
+CLOCK_PATTERN = "^[0-9]{1,5}:[0-5][0-9](:[0-5][0-9])?$"
+
+
+def slack(value: float) -> float:
+    """How far a load, objective or bound may be from `value` and still count as equal."""
+    return TOLERANCE * max(1.0, abs(value))
+
+
+def close(a: float, b: float) -> bool:
+    """Whether two loads, objectives or bounds count as equal."""
+    return abs(a - b) <= slack(min(abs(a), abs(b)))
+
+
+def round_up(value: float) -> int:
+    """The ceiling, forgiving the last bits of a division."""
+    return math.ceil(value - 1e-9)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    return abs(objective - bound) / max(1.0, abs(objective))
+
+
+def parse_clock(text: str) -> int:
+    """``HH:MM`` or ``HH:MM:SS`` as seconds from the start of day 0."""
+    if not re.fullmatch(CLOCK_PATTERN, text.strip()):
+        raise ValueError(f"{text!r} is not a clock time; write HH:MM or HH:MM:SS")
+    hours, minutes, *seconds = map(int, text.split(":"))
+    return hours * 3600 + minutes * 60 + sum(seconds)
+
+
+def format_clock(seconds: float) -> str:
+    """Seconds from the start of day 0 as ``HH:MM``, or ``HH:MM:SS`` where that says more."""
+    whole = round(seconds)
+    minutes, second = divmod(abs(whole), 60)
+    text = f"{'-' if whole < 0 else ''}{minutes // 60:02}:{minutes % 60:02}"
+    return f"{text}:{second:02}" if second else text
+
+
+def format_number(value: float) -> str:
+    """For people: thousands separated, and no more decimals than matter."""
+    if 0 < abs(value) < 1:
+        return f"{value:.3g}"
+    return f"{value + 0:,.2f}".rstrip("0").rstrip(".")
+
+
+def counted(number: float, noun: str, plural: str = "") -> str:
+    """``1 car``, ``1,200 cars``."""
+    return f"{format_number(number)} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,159 @@
+"""`solve`: from a problem to a checked solution."""
+
+import json
+import logging
+import math
+import os
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from railopt.core import registry, stopwatch
+from railopt.core.codec import dump, plain
+from railopt.core.documents import validated
+from railopt.core.errors import InputError
+from railopt.core.incumbent import Incumbent, Progress, inspect_plan
+from railopt.core.problem import Problem
+from railopt.core.run import Run
+from railopt.core.selection import choose_solver
+from railopt.core.settings import build_options
+from railopt.core.solution import ProblemStamp, Solution, SolverStamp, Status
+from railopt.core.solver import Outcome, Solver
+from railopt.core.supervision import supervise
+
+log = logging.getLogger("railopt")
+
+MOST_THREADS = 1024
+
+
+def solve(
+    problem: Problem,
+    solver: str | Solver | None = None,
+    *,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+    start: Any = None,
+    options: Mapping[str, Any] | None = None,
+    stop: Callable[[], bool] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Solution:
+    """Solve a problem, by default with the best installed solver that accepts it.
+
+    The time limit, Ctrl-C and a true `stop()` each return the best plan so far. `start` is a
+    solution or a plan, and the result is never worse than a valid one. `on_progress` is called a
+    few times a second. Raises `InputError` for bad input and `SolverFault` for a bad solver.
+    """
+    began, wall_began = stopwatch.now(), time.monotonic()
+    check_limits(time_limit, gap, seed, threads)
+    problem = validated(problem)
+    stamp = ProblemStamp(problem.name, problem.sha256)
+    chosen = choose_solver(problem, solver)
+    incumbent = Incumbent(registry.find_kind(problem.kind), problem, chosen.name)
+    history: list[Progress] = []
+
+    def observe(progress: Progress) -> None:
+        history.append(progress)
+        registry.announce(progress)
+
+    run = Run(
+        incumbent,
+        options=build_options(chosen.options, options or {}, f"solver {chosen.name!r}"),
+        seed=seed,
+        threads=threads or available_cores(),
+        time_limit=None if time_limit == math.inf else time_limit,
+        gap=gap,
+        start=_adopt(start, incumbent, chosen),
+        began=began,
+        observe=observe,
+    )
+    if incumbent.plan is not None:
+        observe(run.progress)
+    if stop and stop():
+        run._stop("interrupt")
+    try:
+        outcome = supervise(chosen, problem, run, stop, on_progress)
+    finally:
+        stopped_by = run._close()
+
+    status, score = _status(incumbent, outcome), incumbent.score
+    bound = incumbent.bound[0] if incumbent.bound and status != "infeasible" else None
+    return Solution(
+        kind=problem.kind,
+        problem=stamp,
+        solver=SolverStamp(chosen.name, chosen.version, seed, dump(run.options)),
+        status=status,
+        stopped_by="finished" if status in ("optimal", "infeasible") else stopped_by,
+        objective=score.objective if score else None,
+        tie_breaks=score.tie_breaks if score else (),
+        bound=score.objective if score and status == "optimal" else bound,
+        seconds=round(time.monotonic() - wall_began, 6),
+        metrics=score.metrics if score else {},
+        plan=incumbent.plan,
+        diagnosis=outcome.infeasible,
+        details=_details(incumbent, outcome),
+        history=tuple(history),
+        solved=problem,
+    )
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def check_limits(time_limit: float | None, gap: float, seed: int, threads: int | None) -> None:
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
+    if not gap >= 0:
+        raise InputError(f"the gap must be 0 or more, such as 0.01 for 1%, not {gap}")
+    if not (isinstance(seed, int) and 0 <= seed < 2**31):
+        raise InputError(f"the seed must be a whole number from 0 to {2**31 - 1}, not {seed}")
+    if threads is not None and not (isinstance(threads, int) and 1 <= threads <= MOST_THREADS):
+        raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads}")
+
+
+def _adopt(start: Any, incumbent: Incumbent, solver: Solver) -> Any:
+    """The starting plan as the solver may see it. A valid one is the first incumbent."""
+    kind, problem = incumbent.kind, incumbent.problem
+    if isinstance(start, Solution):
+        if start.kind != kind.name:
+            raise InputError(
+                f"the start is a {start.kind} solution, and the problem is {kind.name}"
+            )
+        if start.plan is None:
+            log.warning("the starting solution holds no plan, so it is not used")
+        start = start.plan
+    if start is None:
+        return None
+    plan, violations = inspect_plan(kind, problem, start)
+    if plan is None:
+        raise InputError(f"the starting plan is malformed: {violations[0].message}")
+    if not violations:
+        incumbent.keep_plan(plan, kind.score(problem, plan))
+    elif not solver.repairs:
+        log.warning("the starting plan is not valid here, so it is not used (%s)", violations[0])
+        return None
+    return plan
+
+
+def _status(incumbent: Incumbent, outcome: Outcome) -> Status:
+    if outcome.infeasible is not None:
+        if incumbent.plan is not None:
+            raise incumbent.fault("claimed that no plan exists, but a valid plan does")
+        if not isinstance(outcome.infeasible, str) or not outcome.infeasible:
+            raise incumbent.fault("claimed that no plan exists without saying why")
+        return "infeasible"
+    if incumbent.plan is None:
+        return "no_solution"
+    return "optimal" if incumbent.proven else "feasible"
+
+
+def _details(incumbent: Incumbent, outcome: Outcome) -> dict[str, Any]:
+    """The solver's remarks, once it is sure that a file can hold them."""
+    try:
+        return dict(json.loads(json.dumps(plain(outcome.details), allow_nan=False)))
+    except (TypeError, ValueError) as error:
+        raise incumbent.fault(f"gave details that JSON cannot hold: {error}") from error

@@ -1,0 +1,117 @@
+"""Runs a solver on a thread of its own, so that the deadline and Ctrl-C are always heard."""
+
+import contextlib
+import copy
+import logging
+import threading
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Any
+
+from railopt.core.errors import InputError, SolverFault
+from railopt.core.incumbent import Progress
+from railopt.core.problem import Problem
+from railopt.core.records import columns
+from railopt.core.run import Run, RunOver
+from railopt.core.solver import Outcome, Solver
+
+log = logging.getLogger("railopt")
+
+TICK_SECONDS = 0.02
+
+
+def grace(time_limit: float | None) -> float:
+    """How long a solver has to wind up once told to stop. The promise is a second or 10%."""
+    return max(0.8, 0.08 * (time_limit or 0))
+
+
+def supervise(
+    solver: Solver,
+    problem: Problem,
+    run: Run[Any],
+    stop: Callable[[], bool] | None,
+    on_progress: Callable[[Progress], None] | None,
+) -> Outcome:
+    """The solver's outcome, its plan and bound already reported to the run."""
+    before = _snapshot(problem)
+    ending: list[Outcome | BaseException] = []
+    returned, done = threading.Event(), threading.Event()
+
+    def work() -> None:
+        try:
+            outcome = solver.solve(problem, run)
+            returned.set()
+            if not isinstance(outcome, Outcome):
+                raise SolverFault(
+                    f"solver {solver.name!r} returned {outcome!r:.60}, not an Outcome"
+                )
+            run.report(outcome.plan, outcome.bound)
+            ending.append(outcome)
+        except BaseException as error:
+            ending.append(error)
+        returned.set()
+        done.set()
+
+    # Not a daemon: tearing a thread out of native code at exit can crash the interpreter.
+    threading.Thread(target=work, name="railopt-solver").start()
+    if not _watch(run, returned, stop, on_progress):
+        log.warning("solver %r is slow to stop; going on with what it reported", solver.name)
+        return Outcome(details={"abandoned": True})
+    while not done.is_set():  # its last plan is being checked
+        with contextlib.suppress(KeyboardInterrupt):
+            done.wait()
+    if _snapshot(problem) != before:
+        raise SolverFault(f"solver {solver.name!r} changed the problem that it was given")
+    if isinstance(result := ending[0], Outcome):
+        return result
+    if isinstance(result, SolverFault | InputError):
+        raise result
+    if isinstance(result, RunOver | KeyboardInterrupt):
+        run._stop("interrupt")
+        return Outcome()
+    raise SolverFault(
+        f"solver {solver.name!r} raised {type(result).__name__}: {result}"
+    ) from result
+
+
+def _watch(
+    run: Run[Any],
+    returned: threading.Event,
+    stop: Callable[[], bool] | None,
+    on_progress: Callable[[Progress], None] | None,
+) -> bool:
+    """Wait for the solver to return. False if it outstays its grace or a second Ctrl-C."""
+    told_at: float | None = None
+    shown_at, interrupts = 0.0, 0
+    while interrupts < 2:
+        try:
+            while not returned.wait(TICK_SECONDS):
+                if stop and stop():
+                    run._stop("interrupt")
+                if run.should_stop:
+                    told_at = run.elapsed if told_at is None else told_at
+                    # A closed gap is no deadline: the solver may finish at its leisure.
+                    due = run._stopped_by != "gap" or run.remaining == 0 or interrupts
+                    if due and run.elapsed > told_at + grace(run.time_limit):
+                        return False
+                if on_progress and run.elapsed > shown_at + 0.25:
+                    shown_at = run.elapsed
+                    on_progress(run.progress)
+            return True
+        except KeyboardInterrupt:
+            interrupts += 1
+            run._stop("interrupt")
+    return False
+
+
+def _snapshot(problem: Problem) -> list[Any]:
+    """Frozen records can still be changed by force; this is enough to see that they were."""
+    state = []
+    for field in columns(type(problem)):
+        value = getattr(problem, field.attribute)
+        if field.type == "table" and value:
+            cells = attrgetter(*(cell.attribute for cell in columns(field.row)))
+            state.append(list(map(cells, value)))
+        else:
+            state.append(copy.deepcopy(value))
+    return state

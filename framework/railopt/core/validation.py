@@ -1,0 +1,154 @@
+"""What is wrong with a document: first its schema, then its ids and references."""
+
+import functools
+import math
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+import jsonschema_rs
+
+from railopt.core.errors import MOST_FLAWS, Flaw, Place, suggest
+from railopt.core.numbers import CLOCK_PATTERN
+from railopt.core.records import Column, columns
+from railopt.core.schema import record_schema
+
+_NOUNS = {
+    "string": "text (in quotes)",
+    "integer": "a whole number",
+    "number": "a number",
+    "boolean": "true or false",
+    "array": "a list",
+    "object": "a set of named fields",
+}
+_DEMANDS = {
+    "minimum": "at least {:g}",
+    "maximum": "at most {:g}",
+    "exclusiveMinimum": "more than {:g}",
+    "exclusiveMaximum": "less than {:g}",
+    "minItems": "a list of at least {}",
+    "maxItems": "a list of at most {}",
+    "minLength": "at least {} character long",
+    "pattern": "text of the form {}",
+}
+
+
+def schema_flaws(cls: Any, document: Any) -> list[Flaw]:
+    """Where a document departs from a record's schema, up to one more than is ever shown.
+
+    `jsonschema` is the reference and explains each flaw, but takes seconds on a large table.
+    `jsonschema-rs` picks out the rows that are worth showing to it.
+    """
+    return list(islice(_departures(cls, document, ()), MOST_FLAWS + 1))
+
+
+def _departures(cls: Any, document: Any, place: Place) -> Iterator[Flaw]:
+    if _passes(cls, document):
+        return
+    if not isinstance(document, dict):
+        yield Flaw(place, f"must be {_NOUNS['object']}, not {_shown(document)}")
+        return
+    tables = {
+        field.name: field.row
+        for field in columns(cls)
+        if field.type == "table" and isinstance(document.get(field.name), list)
+    }
+    yield from _explained(cls, document, place, frozenset(tables))
+    for name, row_class in tables.items():
+        for number, row in enumerate(document[name]):
+            yield from _departures(row_class, row, (*place, name, number))
+
+
+@functools.cache
+def _fast_validator(cls: Any) -> Any:
+    return jsonschema_rs.Draft202012Validator(record_schema(cls))
+
+
+def _passes(cls: Any, document: Any) -> bool:
+    try:
+        return bool(_fast_validator(cls).is_valid(document))
+    except ValueError:  # a value that JSON does not have
+        return False
+
+
+def _explained(
+    cls: Any, document: Mapping[str, Any], place: Place, tables: frozenset[str]
+) -> Iterator[Flaw]:
+    """The flaws of one record, without looking inside the rows of its `tables`."""
+    from jsonschema import Draft202012Validator
+
+    schema = record_schema(cls)
+    fields = schema["properties"]
+    for name in tables:
+        del fields[name]["items"]
+    for name, value in document.items():
+        if name not in fields:
+            yield Flaw((*place, str(name)), f"is not a known field{suggest(str(name), fields)}")
+        elif name not in tables and (fault := _unwritable(value)):
+            yield Flaw((*place, name), fault)
+        else:
+            for error in Draft202012Validator(fields[name]).iter_errors(value):
+                yield Flaw((*place, name, *error.absolute_path), _message(error))
+    for name in schema["required"]:
+        if name not in document:
+            meaning = fields[name].get("description", "")
+            yield Flaw((*place, name), "is missing; add it" + (meaning and f". {meaning}"))
+
+
+def _unwritable(value: Any) -> str:
+    """Why JSON cannot hold a value that the reference validator would let through."""
+    if isinstance(value, dict | list):
+        items = value.values() if isinstance(value, dict) else value
+        return next(filter(None, map(_unwritable, items)), "")
+    if isinstance(value, float) and not math.isfinite(value):
+        return f"must be a finite number, not {value}"
+    if isinstance(value, str) and value.encode(errors="replace").decode() != value:
+        return "holds a broken Unicode character; type it again"
+    return ""
+
+
+def _message(error: Any) -> str:
+    rule, wanted, shown = error.validator, error.validator_value, _shown(error.instance)
+    if error.schema.get("pattern") == CLOCK_PATTERN:
+        return f"must be a clock time such as 06:05 or 25:30:15, not {shown}"
+    if rule == "type" and isinstance(wanted, str):
+        return f"must be {_NOUNS[wanted]}, not {shown}"
+    if rule == "enum":
+        return f"cannot be {shown}{suggest(str(error.instance), map(str, wanted))}"
+    if rule in _DEMANDS:
+        return f"must be {_DEMANDS[rule].format(wanted)}, not {shown}"
+    return f"cannot be {shown}. {error.schema.get('description', error.message[:200])}"
+
+
+def _shown(value: Any) -> str:
+    text = "empty" if value is None or value == "" else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def reference_flaws(problem: Any) -> Iterator[Flaw]:
+    """Repeated ids, and references to ids that no table lists."""
+    tables = [field for field in columns(type(problem)) if field.type == "table"]
+    ids: dict[str, dict[str, int]] = {}
+    for table in tables:
+        first = ids[table.name] = {}
+        for field in columns(table.row):
+            for number, value in _values(problem, table, field) if field.key else ():
+                if first.setdefault(value, number) != number:
+                    message = f"{value!r} is used twice; give each row its own {field.name}"
+                    yield Flaw((table.name, number, field.name), message)
+    for table in tables:
+        for field in columns(table.row):
+            if field.ref and not field.open_ref:
+                for number, value in _values(problem, table, field):
+                    if value not in ids[field.ref]:
+                        cure = suggest(value, ids[field.ref]) or "; add it there"
+                        message = f"{value!r} is not in {field.ref}{cure}"
+                        yield Flaw((table.name, number, field.name), message)
+
+
+def _values(problem: Any, table: Column, field: Column) -> Iterator[tuple[int, str]]:
+    for number, row in enumerate(getattr(problem, table.attribute) or ()):
+        cell = getattr(row, field.attribute)
+        if cell is not None:
+            for value in cell if field.is_list else (cell,):
+                yield number, value

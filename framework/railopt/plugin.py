@@ -1,0 +1,80 @@
+"""What plugin authors import, beside the names in `railopt` itself. See docs/plugins.md."""
+
+from railopt.core.arguments import (
+    add_limit_arguments,
+    add_problem_arguments,
+    key_value,
+    limits_from,
+    output_path,
+    problem_from,
+    solution_from,
+)
+from railopt.core.disk import read_bytes, replacing
+from railopt.core.errors import Flaw, Place, suggest
+from railopt.core.extensions import Chart, Command, Format, Reading
+from railopt.core.hooks import hookimpl
+from railopt.core.kind import Example, Kind, Score, Violation
+from railopt.core.numbers import (
+    close,
+    counted,
+    format_clock,
+    format_number,
+    parse_clock,
+    round_up,
+    slack,
+)
+from railopt.core.records import Clock, Column, column, columns, record
+from railopt.core.registry import charts, examples, kinds, solvers, using
+from railopt.core.results import Reply, Result
+from railopt.core.run import Run
+from railopt.core.selection import Declined
+from railopt.core.solver import Outcome, Solver
+from railopt.core.tables import cell_text
+
+__all__ = [
+    "Chart",
+    "Clock",
+    "Column",
+    "Command",
+    "Declined",
+    "Example",
+    "Flaw",
+    "Format",
+    "Kind",
+    "Outcome",
+    "Place",
+    "Reading",
+    "Reply",
+    "Result",
+    "Run",
+    "Score",
+    "Solver",
+    "Violation",
+    "add_limit_arguments",
+    "add_problem_arguments",
+    "cell_text",
+    "charts",
+    "close",
+    "column",
+    "columns",
+    "counted",
+    "examples",
+    "format_clock",
+    "format_number",
+    "hookimpl",
+    "key_value",
+    "kinds",
+    "limits_from",
+    "output_path",
+    "parse_clock",
+    "problem_from",
+    "read_bytes",
+    "record",
+    "replacing",
+    "round_up",
+    "slack",
+    "solution_from",
+    "solvers",
+    "suggest",
+    "using",
+]

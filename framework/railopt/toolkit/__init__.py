@@ -1,0 +1,1 @@
+"""What several solvers or formats need. No checker imports from here."""

@@ -1,0 +1,51 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from railopt.cli.main import main
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of reference data that is not part of the project: `cases/` and `public/`."""
+    folder = os.environ.get("RAILOPT_DATA", "")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("set RAILOPT_DATA to the folder of reference cases and public data")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def expected(data):
+    """The reference values of a case, by its path: `expected(data / "cases/fleet/x.json")`."""
+
+    def look_up(path):
+        values = json.loads((path.parents[1] / "expected.json").read_text())
+        return values[f"{path.parent.name}/{path.name}"]
+
+    return look_up
+
+
+@dataclass
+class Finished:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process: `cli("solve", path, "--json").json`."""
+
+    def run(*words):
+        capsys.readouterr()
+        status = main([str(word) for word in words])
+        return Finished(status, *capsys.readouterr())
+
+    return run
