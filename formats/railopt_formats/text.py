@@ -1,0 +1,80 @@
+"""Bytes to text. Every reader decodes here, so that all of them accept the same files."""
+
+import codecs
+import logging
+import re
+from pathlib import Path
+
+from railopt import InputError
+from railopt.plugin import read_bytes
+
+log = logging.getLogger("railopt")
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+# Windows itself reads the five gaps of its code page as Latin-1.
+_WINDOWS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a file, which may be gzipped. See `decode`."""
+    return decode(read_bytes(path), str(path), encoding)
+
+
+def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+    """Text without its byte-order mark, and with its line ends as they were.
+
+    The encoding is the one that the bytes mark, else `encoding`, else UTF-8. What is not UTF-8
+    either is read as Windows-1252, with a warning that names `source` and shows the guess.
+    """
+    known = marked_encoding(data) or encoding
+    try:
+        text = data.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(f"{source}: {known!r} is not an encoding; try cp1252 or utf-8") from None
+    except ValueError as error:
+        if known and known != "utf-8":
+            raise InputError(f"{source}: is not {known} text ({error}); save it as UTF-8") from None
+        text = _guess(data, source)
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS ended a file with Ctrl-Z
+    if "\0" in text:
+        raise InputError(f"{source}: is not a text file; check its ending, or save it as UTF-8")
+    return text
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a file's first bytes give away, if they do."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows in its commas and digits, whose other byte is zero.
+    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + len(data[:200]) // 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _guess(data: bytes, source: str) -> str:
+    """Byte by byte, since a file that was edited twice can hold both encodings."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = _STRAY_BYTE.search(text)
+    text = text.translate(_WINDOWS)
+    if stray and "\0" not in text:
+        at = stray.start()
+        before = re.split(r'[,;"\t\r\n]', text[max(0, at - 20) : at])[-1]
+        after = re.split(r'[,;"\t\r\n]', text[at : at + 20])[0]
+        log.warning(
+            "%s: line %d is not UTF-8, so it is read as Windows-1252: %r. "
+            "If that looks wrong, save the file as UTF-8",
+            *(source, text.count("\n", 0, at) + 1, before + after),
+        )
+    return text
