@@ -33,7 +33,9 @@ def _field_schema(field: Column) -> dict[str, Any]:
     if field.type == "table":
         schema = {"type": "array", "items": record_schema(field.row), **rules}
     else:
-        lengths = {rule: rules.pop(rule) for rule in ("minItems", "maxItems") if rule in rules}
+        lengths: dict[str, Any] = {
+            rule: rules.pop(rule) for rule in ("minItems", "maxItems") if rule in rules
+        }
         identifies = {"minLength": 1} if field.key or field.ref else {}
         schema = {**_TYPES[field.type], **identifies, **rules}
         if field.is_list:

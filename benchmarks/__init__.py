@@ -1,0 +1,1 @@
+"""The speed and quality targets, measured. Run them with `python -m benchmarks`."""

@@ -1,0 +1,57 @@
+"""What every benchmark uses: a figure against its target, and a timed process."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+#: Whether to add the runs of ten minutes each. `python -m benchmarks --long` sets it.
+LONG = bool(os.environ.get("RAILOPT_BENCHMARK_LONG"))
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One row of docs/benchmarks.md. The module's docstring is printed as the method."""
+
+    what: str
+    measured: str
+    target: str = ""
+    #: None where there is no target.
+    met: bool | None = None
+
+
+@dataclass(frozen=True)
+class Process:
+    seconds: float
+    megabytes: float
+    status: int
+    output: str
+
+    @property
+    def json(self) -> Any:
+        return json.loads(self.output)
+
+
+def run_python(*words: object) -> Process:
+    """Run this interpreter to its end, and measure its wall time and peak memory."""
+    launcher = Path(__file__).with_name("launch.py")
+    done = subprocess.run(
+        [sys.executable, "-I", launcher, *map(str, words)], capture_output=True, text=True
+    )
+    text, _, last = done.stdout.rstrip().rpartition("\n")
+    seconds, megabytes, status = json.loads(last)
+    return Process(seconds, megabytes, status, text)
+
+
+def run_railopt(*words: object) -> Process:
+    """The whole `railopt` process, as a user would start it. Give paths in full."""
+    return run_python("-m", "railopt", *words)
+
+
+def expected(path: Path) -> dict[str, Any]:
+    """The reference values of a case, from the `expected.json` above its kind's folder."""
+    values = json.loads((path.parents[1] / "expected.json").read_text())
+    return values[f"{path.parent.name}/{path.name}"]

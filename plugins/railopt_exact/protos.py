@@ -1,0 +1,79 @@
+"""A `LinearModel` and a run's limits as MathOpt's messages, which is the quick way in."""
+
+from typing import Any
+
+import numpy as np
+from ortools.math_opt import model_parameters_pb2, model_pb2, parameters_pb2
+
+from railopt_exact.backends import Backend
+from railopt_exact.model import Floats, LinearModel
+
+SOLVER_TYPES = {
+    "glop": parameters_pb2.SOLVER_TYPE_GLOP,
+    "pdlp": parameters_pb2.SOLVER_TYPE_PDLP,
+    "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
+    "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
+    "cp-sat": parameters_pb2.SOLVER_TYPE_CP_SAT,
+}
+
+# Tighter than the core's tolerance, so that what a back end calls optimal the core does too.
+_PROOF_GAP = 1e-7
+_A_YEAR = 3.2e7
+
+
+def model_proto(model: LinearModel) -> Any:
+    proto = model_pb2.ModelProto()
+    proto.variables.ids.extend(range(len(model.cost)))
+    proto.variables.lower_bounds.extend(model.lower.tolist())
+    proto.variables.upper_bounds.extend(model.upper.tolist())
+    proto.variables.integers.extend(model.integer.tolist())
+    proto.linear_constraints.ids.extend(range(len(model.row_lower)))
+    proto.linear_constraints.lower_bounds.extend(model.row_lower.tolist())
+    proto.linear_constraints.upper_bounds.extend(model.row_upper.tolist())
+    proto.objective.maximize = model.maximise
+    proto.objective.offset = model.offset
+    priced = np.flatnonzero(model.cost)
+    proto.objective.linear_coefficients.ids.extend(priced.tolist())
+    proto.objective.linear_coefficients.values.extend(model.cost[priced].tolist())
+    matrix = model.matrix.copy()
+    matrix.sum_duplicates()  # MathOpt wants the entries sorted and distinct
+    matrix.eliminate_zeros()
+    entries = matrix.tocoo()
+    proto.linear_constraint_matrix.row_ids.extend(entries.row.tolist())
+    proto.linear_constraint_matrix.column_ids.extend(entries.col.tolist())
+    proto.linear_constraint_matrix.coefficients.extend(entries.data.tolist())
+    return proto
+
+
+def parameters_proto(backend: Backend, seconds: float, seed: int, threads: int, gap: float) -> Any:
+    proto = parameters_pb2.SolveParametersProto()
+    if seconds < _A_YEAR:
+        proto.time_limit.FromMicroseconds(max(1, int(seconds * 1e6)))
+    if backend != "pdlp":
+        proto.random_seed = seed
+    if backend in ("scip", "highs", "cp-sat"):
+        proto.relative_gap_tolerance = max(gap, _PROOF_GAP)
+        proto.absolute_gap_tolerance = _PROOF_GAP
+    if backend == "cp-sat":  # the others are single-threaded, and HiGHS refuses to be told
+        proto.threads = threads
+        proto.cp_sat.interleave_search = threads > 1  # for the same plan every time
+        proto.cp_sat.catch_sigint_signal = False
+    if backend == "scip":
+        proto.gscip.bool_params["misc/catchctrlc"] = False
+    return proto
+
+
+def hint_proto(hint: Floats | None) -> Any:
+    proto = model_parameters_pb2.ModelSolveParametersProto()
+    if hint is not None:
+        known = np.flatnonzero(~np.isnan(hint))
+        values = proto.solution_hints.add().variable_values
+        values.ids.extend(known.tolist())
+        values.values.extend(hint[known].tolist())
+    return proto
+
+
+def dense(vector: Any, size: int) -> Floats:
+    values = np.zeros(size)
+    values[np.array(vector.ids, dtype=np.int64)] = vector.values
+    return values
