@@ -1,0 +1,154 @@
+"""What passengers meet on a set of sound routes: rides, waits, loads and cheapest journeys."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from railopt.kinds.network_design.model import (
+    Journey,
+    Link,
+    NetworkDesignPlan,
+    NetworkDesignProblem,
+    Route,
+)
+
+#: A route's id, and the two ends of one of its sections in the direction of travel.
+Section = tuple[str, str, str]
+
+
+class Ride(NamedTuple):
+    """A stay aboard one route."""
+
+    sections: list[Section]
+    minutes: float
+    wait: float
+
+
+def links_by_ends(problem: NetworkDesignProblem) -> dict[tuple[str, str], Link]:
+    links = {(link.origin, link.destination): link for link in problem.links}
+    return links | {(b, a): link for (a, b), link in links.items()}
+
+
+def demand_by_pair(problem: NetworkDesignProblem) -> dict[tuple[str, str], float]:
+    wanted: dict[tuple[str, str], float] = defaultdict(float)
+    for row in problem.demand:
+        if row.passengers:
+            wanted[row.origin, row.destination] += row.passengers
+    return dict(wanted)
+
+
+class Service:
+    """A plan whose routes break no rule, with its journeys filled in if it has none."""
+
+    def __init__(self, problem: NetworkDesignProblem, plan: NetworkDesignPlan) -> None:
+        self.problem = problem
+        self.links = links_by_ends(problem)
+        self.routes = {route.id: route for route in plan.routes}
+        #: For each route and direction, the section that leaves a stop: its far end and frequency.
+        self._onward = {route.id: _directions(route) for route in plan.routes}
+        self.journeys: Sequence[Journey] = (
+            list(self._cheapest_journeys()) if plan.journeys is None else plan.journeys
+        )
+
+    def riders(self) -> dict[Section, float]:
+        """The passengers on each ride taken, by its route, first stop and last stop."""
+        riders: dict[Section, float] = defaultdict(float)
+        for journey in self.journeys:
+            for ride in zip(journey.routes, journey.via, journey.via[1:], strict=False):
+                riders[ride] += journey.passengers
+        return riders
+
+    def ride(self, route: str, board: str, alight: str) -> Ride | None:
+        """The ride between two stops of a route; None if it offers none."""
+        for passed, minutes, frequency in self._rides_from(route, board):
+            if passed[-1][2] == alight:
+                return Ride(passed, minutes, self._wait(frequency))
+        return None
+
+    def loads(self) -> dict[Section, float]:
+        """The passengers on each section, each way."""
+        loads: dict[Section, float] = defaultdict(float)
+        for taken, passengers in self.riders().items():
+            if ride := self.ride(*taken):
+                for section in ride.sections:
+                    loads[section] += passengers
+        return loads
+
+    def route_minutes(self, route: Route) -> float:
+        return sum(self.links[section].minutes for section in route.sections)
+
+    def vehicle_minutes(self, route: Route) -> float:
+        one_way = sum(
+            frequency * self.links[section].minutes
+            for section, frequency in zip(route.sections, route.service, strict=True)
+        )
+        return one_way if route.loop else 2 * one_way
+
+    def built(self) -> list[Link]:
+        used = {self.links[s] for route in self.routes.values() for s in route.sections}
+        return [link for link in self.problem.links if link in used]
+
+    def _wait(self, frequency: float) -> float:
+        problem = self.problem
+        wait = problem.wait_factor * problem.period_minutes / frequency
+        return wait if problem.max_wait_minutes is None else min(wait, problem.max_wait_minutes)
+
+    def _rides_from(self, route: str, board: str) -> Iterator[tuple[list[Section], float, float]]:
+        """The sections passed, the minutes and the lowest frequency, at each stop reached."""
+        for onward in self._onward.get(route, ()):
+            here, passed, minutes, lowest = board, [], 0.0, math.inf
+            while here in onward and onward[here][0] != board:
+                following, frequency = onward[here]
+                passed.append((route, here, following))
+                minutes += self.links[here, following].minutes
+                here, lowest = following, min(lowest, frequency)
+                yield passed, minutes, lowest
+
+    def _cheapest_journeys(self) -> Iterator[Journey]:
+        """Each pair's cheapest journey, capacity aside; among equals, that of the fewest rides."""
+        problem = self.problem
+        direct: dict[str, dict[str, tuple[float, str]]] = defaultdict(dict)
+        for route in self.routes.values():
+            for board in route.stops:
+                for passed, minutes, frequency in self._rides_from(route.id, board):
+                    cost = problem.transfer_cost + problem.ride_minute_cost * minutes
+                    cost += problem.wait_minute_cost * self._wait(frequency)
+                    if cost < direct[board].get(alight := passed[-1][2], (math.inf,))[0]:
+                        direct[board][alight] = (cost, route.id)
+        wanted: dict[str, dict[str, float]] = defaultdict(dict)
+        for (origin, destination), passengers in demand_by_pair(problem).items():
+            wanted[origin][destination] = passengers
+        for origin, destinations in wanted.items():
+            ways = _cheapest_ways(direct, origin)
+            for destination, passengers in destinations.items():
+                if destination in ways:
+                    yield Journey(*ways[destination], passengers)
+
+
+def _directions(route: Route) -> list[dict[str, tuple[str, int]]]:
+    served = list(zip(route.sections, route.service, strict=True))
+    out = {a: (b, frequency) for (a, b), frequency in served}
+    back = {b: (a, frequency) for (a, b), frequency in served}
+    return [out] if route.loop else [out, back]
+
+
+def _cheapest_ways(
+    direct: dict[str, dict[str, tuple[float, str]]], origin: str
+) -> dict[str, tuple[tuple[str, ...], tuple[str, ...]]]:
+    """Dijkstra's search over rides: the stations and routes that lead to each station."""
+    ways: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {origin: ((origin,), ())}
+    best = {origin: (0.0, 0)}
+    queue = [(0.0, 0, origin)]
+    while queue:
+        cost, rides, here = heapq.heappop(queue)
+        if (cost, rides) > best[here]:
+            continue
+        via, routes = ways[here]
+        for there, (step, route) in direct[here].items():
+            label = (cost + step, rides + 1)
+            if there not in best or label < best[there]:
+                best[there], ways[there] = label, ((*via, there), (*routes, route))
+                heapq.heappush(queue, (*label, there))
+    return ways
