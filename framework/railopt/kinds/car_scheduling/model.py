@@ -1,0 +1,151 @@
+"""The records of a car-scheduling problem and its plan. Segment pricing shares most of them."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from railopt import Problem
+from railopt.plugin import Clock, column, record
+
+MOST_DAYS = 3660
+MOST_CARS = 10**9
+MOST_MONEY = 1e12
+
+
+def cost_column(doc: str) -> float:
+    """A cost that is never negative, and is 0 unless given."""
+    field: float = column(doc, default=0.0, minimum=0, maximum=MOST_MONEY, scales=True)
+    return field
+
+
+@record
+class Yard:
+    """A place where cars start, end or change trains."""
+
+    id: str = column("The yard's name.", key=True)
+    handling_cost: float = cost_column("For each car that boards a train here.")
+    hourly_cost: float = cost_column("For each hour that a car stands here.")
+    connection_hours: float = column(
+        "The least time from a car's arrival to its next departure.",
+        default=0.0,
+        minimum=0,
+        maximum=24 * MOST_DAYS,
+    )
+
+
+@record
+class Train:
+    """A train of the weekly timetable."""
+
+    id: str = column("The train's name.", key=True)
+    days: str = column(
+        "Y or N for each day of the week, from day 0: whether it starts on that day.",
+        default="YYYYYYY",
+        pattern="^[YN]{7}$",
+    )
+
+
+@record
+class Stop:
+    """A train's call at a yard. A train's stops are listed in running order."""
+
+    train: str = column("The train that calls.", ref="trains")
+    yard: str = column("Where it calls.", ref="yards")
+    arrive: Clock | None = column("From the start of the day the train starts.", default=None)
+    depart: Clock | None = column("From the start of the day the train starts.", default=None)
+    distance: float = column("From the train's first stop.", default=0.0, minimum=0, maximum=1e9)
+    capacity: int | None = column(
+        "The most cars on the segment that leaves this stop. Absent: any number.",
+        default=None,
+        minimum=0,
+        maximum=MOST_CARS,
+    )
+
+
+@record
+class Block:
+    """A group of cars that a train picks up at one yard and sets off at a later one."""
+
+    train: str = column("The train that carries it.", ref="trains")
+    origin: str = column("Where it is picked up.", name="from", ref="yards")
+    destination: str = column("Where it is set off.", name="to", ref="yards")
+    traffic: tuple[str, ...] | None = column(
+        "The traffic classes that it takes. Absent: all.", default=None
+    )
+
+
+@record
+class Shipment:
+    """Cars that go from one yard to another. All costs are for one car."""
+
+    id: str = column("The shipment's name.", key=True)
+    origin: str = column("Where its cars are.", ref="yards")
+    destination: str = column("Where they must go.", ref="yards")
+    ready: Clock = column("When they may leave.")
+    cars: int = column("How many cars.", minimum=0, maximum=MOST_CARS)
+    hourly_cost: float = cost_column("For each hour from ready to delivery.")
+    distance_cost: float = cost_column("For each unit of distance.")
+    due: Clock | None = column("A car delivered after this is late.", default=None)
+    late_cost: float = cost_column("For being late at all.")
+    late_hourly_cost: float = cost_column("For each hour late.")
+    undelivered_cost: float | None = column(
+        "For a car that is not delivered. Absent: every car must be.",
+        default=None,
+        minimum=0,
+        maximum=MOST_MONEY,
+        scales=True,
+    )
+    traffic: str | None = column(
+        "Its traffic class. Absent: it rides only blocks that take all.", default=None
+    )
+    locked_train: str | None = column(
+        "The train that its cars must take first.", default=None, ref="trains"
+    )
+    locked_day: int | None = column(
+        "The day on which that train starts.", default=None, minimum=0, maximum=MOST_DAYS
+    )
+    locked_to: str | None = column("Where that train sets them off.", default=None, ref="yards")
+
+
+@dataclass(frozen=True)
+class CarSchedulingProblem(Problem):
+    """Which trains should each freight car take?"""
+
+    kind: ClassVar[str] = "car-scheduling"
+
+    yards: tuple[Yard, ...] = column("Where cars start, end and change trains.")
+    trains: tuple[Train, ...] = column("The trains of the weekly timetable.")
+    stops: tuple[Stop, ...] = column("Each train's calls, in running order.")
+    blocks: tuple[Block, ...] = column("Between which yards each train carries cars.")
+    shipments: tuple[Shipment, ...] = column("The cars to move.")
+    horizon_days: int = column(
+        "Trains start on this many days, from day 0.", default=1, minimum=1, maximum=MOST_DAYS
+    )
+
+
+@record
+class TripPlan:
+    """Cars of one shipment that take the same trains."""
+
+    shipment: str = column("Whose cars they are.", ref="shipments")
+    cars: float = column("How many. In car scheduling, a whole number.", minimum=0)
+    via: tuple[str, ...] = column("The origin, each change, and the destination.", ref="yards")
+    trains: tuple[str, ...] = column("The train from each of those yards.", ref="trains")
+    days: tuple[int, ...] = column("The day on which each of those trains started.")
+
+
+@record
+class Price:
+    """What room for one more car on a segment is worth."""
+
+    train: str = column("The segment's train.", ref="trains")
+    day: int = column("The day on which it started.")
+    yard: str = column("The yard that the segment leaves.", ref="yards")
+    price: float = column("For one car; never negative.", scales=True)
+
+
+@record
+class CarSchedulingPlan:
+    """Cars that no trip plan holds are left undelivered."""
+
+    trip_plans: tuple[TripPlan, ...] = column("Which trains the cars take.")
+    prices: tuple[Price, ...] = column("A segment that is not listed is free.", default=())
