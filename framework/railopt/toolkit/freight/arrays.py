@@ -1,0 +1,36 @@
+"""Lists of lists as two arrays: part i of `items` is `items[start[i] : start[i + 1]]`."""
+
+from typing import Any
+
+import numpy as np
+
+from railopt.toolkit.compiled import Floats, Ints
+
+
+def ints(values: Any) -> Ints:
+    return np.array(values, dtype=np.int64)
+
+
+def floats(values: Any) -> Floats:
+    return np.array(values, dtype=np.float64)
+
+
+def starts(lengths: Ints) -> Ints:
+    """Where parts of these lengths start, and where the last one ends."""
+    return np.concatenate(([0], np.cumsum(lengths)), dtype=np.int64)
+
+
+def owners(start: Ints) -> Ints:
+    """The part that each item is in."""
+    return np.repeat(np.arange(len(start) - 1), np.diff(start))
+
+
+def grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:
+    """The places that hold each key from 0 to `count` - 1, in order."""
+    return np.argsort(keys, kind="stable"), starts(np.bincount(keys, minlength=count))
+
+
+def ranges(first: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """The numbers from each `first` up to its `end`."""
+    start = starts(end - first)
+    return np.arange(start[-1]) + np.repeat(first - start[:-1], end - first), start

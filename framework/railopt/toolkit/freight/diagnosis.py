@@ -1,0 +1,126 @@
+"""Proofs that no plan exists, in the planner's words."""
+
+import math
+
+import numpy as np
+
+from railopt.plugin import counted, format_clock, format_number
+from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.freight.demands import Demands
+from railopt.toolkit.freight.limits import SHIPMENT
+from railopt.toolkit.freight.network import Network
+from railopt.toolkit.freight.railroad import Railroad
+from railopt.toolkit.freight.routing import NO_STOP, best_trips, lagrangian_bound
+
+MOST_NAMED = 10
+
+
+def diagnose(
+    railroad: Railroad, prices: Floats | None = None, threads: int = 1, stop: Flag = NO_STOP
+) -> str | None:
+    """Why the shipments that must be delivered cannot all be; None if this finds no proof.
+
+    Without `prices` it looks for shipments that have no trip at all. With them it also tries to
+    show that the priced segments are too few: any guess is safe, as the proof is checked here.
+    """
+    network, demands = costless(railroad)
+    if not demands.cars.any():
+        return None
+    guesses = [railroad.no_prices()]
+    if prices is not None:
+        prices = np.where(np.isfinite(network.room) & np.isfinite(prices), prices, 0.0)
+        if (top := prices.max(initial=0)) > 0:
+            guesses = [1.0 * (prices > top / 2), 1.0 * (prices > top * 1e-9), prices / top]
+    for guess in guesses:
+        cost = best_trips(network, demands, guess, threads, stop).cost
+        if stop[0]:
+            return None
+        if len(stranded := np.flatnonzero(np.isinf(cost))):
+            return _no_trips(railroad, stranded)
+        paid = float((demands.cars * cost).sum())
+        if lagrangian_bound(network, demands, guess, cost) > 1e-7 + 1e-10 * paid:
+            return _too_few(railroad, guess, cost)
+    return None
+
+
+def costless(railroad: Railroad) -> tuple[Network, Demands]:
+    """Only the cars that must be delivered, on a railroad where only tolls cost anything."""
+    network, demands = railroad.network, railroad.demands
+    by_ride, by_demand = np.zeros(len(network.depart)), np.zeros(len(demands.cars))
+    free_network = network._replace(
+        handling=by_ride,
+        onward_cost=by_ride,
+        standing_cost=by_ride,
+        standing_rate=np.zeros_like(network.standing_rate),
+    )
+    return free_network, demands._replace(
+        cars=np.where(demands.unserved == math.inf, demands.cars, 0.0),
+        time_rate=by_demand,
+        distance_cost=by_demand,
+        late_cost=by_demand,
+        late_rate=by_demand,
+    )
+
+
+def _no_trips(railroad: Railroad, stranded: Ints) -> str:
+    lines = []
+    for demand in stranded[:MOST_NAMED].tolist():
+        shipment = railroad.shipments[demand]
+        route = f"{counted(shipment.cars, 'car')}, {shipment.origin} to {shipment.destination}"
+        reason = _obstacle(railroad, demand)
+        lines.append(f"Shipment {shipment.id} ({route}) cannot be delivered: {reason}.")
+    if len(stranded) > MOST_NAMED:
+        lines.append(f"Nor can {counted(len(stranded) - MOST_NAMED, 'other shipment')}.")
+    return "\n".join(lines)
+
+
+def _obstacle(railroad: Railroad, demand: int) -> str:
+    """Lift one restriction after another, until the shipment has a trip."""
+    shipment = railroad.shipments[demand]
+    network, demands = costless(railroad.carrying([shipment]))
+
+    def has_trip() -> bool:
+        return math.isfinite(best_trips(network, demands, railroad.no_prices()).cost[0])
+
+    network = network._replace(weight=np.ones_like(network.weight))
+    if has_trip():
+        return "each of its trips has a segment with a capacity of 0"
+    network = network._replace(takes=np.ones_like(network.takes))
+    if has_trip():
+        cars = f"{shipment.traffic} traffic" if shipment.traffic else "cars without a traffic class"
+        return f"each of its trips has a block that does not take {cars}"
+    ready = format_clock(shipment.ready)
+    if shipment.locked_train is not None:
+        train = f"its locked train, {shipment.locked_train} of day {shipment.locked_day},"
+        if demands.first_ride[0] == len(network.depart):
+            return f"{train} leaves before it is ready at {ready}"
+        return f"{train} sets it off at {shipment.locked_to}, and no trains lead on from there"
+    if demands.first_ride[0] == len(network.depart):
+        return f"no block leaves {shipment.origin} from {ready} to the end of the horizon"
+    if demands.destination[0] not in network.destination:
+        return f"no block is set off at {shipment.destination}"
+    return f"no chain of blocks connects the two from {ready} to the end of the horizon"
+
+
+def _too_few(railroad: Railroad, prices: Floats, cost: Floats) -> str:
+    network, crossing, tight = railroad.network, np.flatnonzero(cost > 0), np.flatnonzero(prices)
+    cars = railroad.demands.cars[crossing].sum()
+    weight = network.weight[SHIPMENT, tight]
+    capacity = np.divide(network.room[tight], weight, out=np.zeros(len(tight)), where=weight > 0)
+    shipments = [railroad.shipments[demand].id for demand in crossing[:MOST_NAMED]]
+    segments = [
+        "{} of day {} from {}".format(*railroad.names.segment(segment))
+        + f" ({counted(round(room), 'car')})"
+        for segment, room in zip(tight[:MOST_NAMED], capacity, strict=False)
+    ]
+    often = ", and some must cross several" if cars <= capacity.sum() else ""
+    return (
+        f"{counted(cars, 'car')} must cross {counted(len(tight), 'segment')} with room for "
+        f"{format_number(capacity.sum())} in all{often}.\n"
+        f"Shipments that cannot all be delivered: {_listed(shipments, len(crossing))}.\n"
+        f"Segments that block them: {_listed(segments, len(tight))}."
+    )
+
+
+def _listed(first: list[str], count: int) -> str:
+    return ", ".join(first) + (f" and {count - len(first):,} more" if count > len(first) else "")

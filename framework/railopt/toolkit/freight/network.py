@@ -1,0 +1,191 @@
+"""The time-space network, as arrays.
+
+A *segment* is one day's train between two stops. A *ride* is one day's block: it spans one or more
+segments. Rides are numbered by departure, and each takes some time, so a car only ever moves on to
+a higher number: the numbering is a topological order.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from railopt.kinds.car_scheduling import CarSchedulingProblem, Stop
+from railopt.kinds.segment_pricing import SegmentPricingProblem
+from railopt.toolkit.compiled import Bools, Floats, Ints
+from railopt.toolkit.freight.arrays import floats, grouped, ints, owners, ranges
+from railopt.toolkit.freight.limits import segment_limits
+
+FreightProblem = CarSchedulingProblem | SegmentPricingProblem
+
+HOUR = 3600
+DAY = 24 * HOUR
+
+
+class Network(NamedTuple):
+    """What kernels see. Times are in seconds; `x[x_start[i] : x_start[i + 1]]` is i's part of x."""
+
+    # By ride.
+    origin: Ints
+    destination: Ints
+    depart: Ints
+    arrive: Ints
+    distance: Floats
+    handling: Floats
+    #: It spans the segments from `first_segment` up to, but not including, `end_segment`.
+    first_segment: Ints
+    end_segment: Ints
+    #: The first ride that a car can catch after it; the number of rides if there is none.
+    onward: Ints
+    #: The yard's charge for standing until `onward`, and for standing since its last departure.
+    onward_cost: Floats
+    standing_cost: Floats
+    #: By traffic class and ride. Class 0 is that of cars which no block names.
+    takes: Bools
+
+    # By yard: its charge a second, and its rides out by departure and in by arrival.
+    standing_rate: Floats
+    departures: Ints
+    departures_start: Ints
+    arrivals: Ints
+    arrivals_start: Ints
+
+    # By segment.
+    #: The most weight that it holds; infinite without a limit.
+    room: Floats
+    #: By side (SHIPMENT or FORECAST) and segment: the room that a car takes; infinite if barred.
+    weight: Floats
+    riders: Ints
+    riders_start: Ints
+
+
+@dataclass(frozen=True)
+class Names:
+    """What ties a network's numbers to the problem's words."""
+
+    yards: dict[str, int]
+    traffic: dict[str | None, int]
+    #: The block of each (train, from, to), and its ride by day; -1 where the train does not start.
+    blocks: dict[tuple[str, str, str], int]
+    ride_of: Ints
+    ride_block: Ints
+    ride_day: Ints
+    #: Each segment leaves one of `legs`, the stops other than a train's last, on one day.
+    legs: list[Stop]
+    segment_of: Ints
+    segment_leg: Ints
+    segment_day: Ints
+
+    def ride(self, train: str, origin: str, destination: str, day: int) -> int:
+        """The ride in a block of the train that starts on a day; -1 if there is none."""
+        block = self.blocks.get((train, origin, destination))
+        if block is None or not 0 <= day < self.ride_of.shape[1]:
+            return -1
+        return int(self.ride_of[block, day])
+
+    def segment(self, segment: int) -> tuple[str, int, str]:
+        """Its train, the day that the train starts, and the yard that it leaves."""
+        stop = self.legs[self.segment_leg[segment]]
+        return stop.train, int(self.segment_day[segment]), stop.yard
+
+
+def build_network(problem: FreightProblem) -> tuple[Network, Names]:
+    yards = {yard.id: number for number, yard in enumerate(problem.yards)}
+    calls: dict[str, list[Stop]] = defaultdict(list)
+    for stop in problem.stops:
+        calls[stop.train].append(stop)
+    legs = [stop for stops in calls.values() for stop in stops[:-1]]
+    ends = [stop for stops in calls.values() for stop in stops[1:]]
+    leaving = {(stop.train, stop.yard): leg for leg, stop in enumerate(legs)}
+    reaching = {(stop.train, stop.yard): leg for leg, stop in enumerate(ends)}
+
+    weeks = {train.id: [day == "Y" for day in train.days] for train in problem.trains}
+    week = np.array([weeks[stop.train] for stop in legs], dtype=bool).reshape(-1, 7)
+    runs = week[:, np.arange(problem.horizon_days) % 7]
+    segment_day, segment_leg = np.nonzero(runs.T)
+    segment_of = np.full(runs.shape, -1)
+    segment_of[segment_leg, segment_day] = np.arange(len(segment_leg))
+
+    blocks, traffic, takes = _blocks(problem)
+    first = ints([leaving[train, origin] for train, origin, _ in blocks])
+    last = ints([reaching[train, destination] for train, _, destination in blocks])
+    leaves = ints([stop.arrive if stop.depart is None else stop.depart for stop in legs])
+    comes = ints([stop.depart if stop.arrive is None else stop.arrive for stop in ends])
+    block, day = np.nonzero(runs[first])
+    order = np.argsort(leaves[first[block]] + DAY * day, kind="stable")
+    block, day = block[order], day[order]
+    ride_of = np.full((len(blocks), problem.horizon_days), -1)
+    ride_of[block, day] = np.arange(len(block))
+
+    first, last = first[block], last[block]
+    origin = ints([yards[stop.yard] for stop in legs])[first]
+    destination = ints([yards[stop.yard] for stop in ends])[last]
+    depart, arrive = leaves[first] + DAY * day, comes[last] + DAY * day
+    departures, departures_start = grouped(origin, len(yards))
+    by_arrival = np.argsort(arrive, kind="stable")
+    arrivals, arrivals_start = grouped(destination[by_arrival], len(yards))
+
+    rate = floats([yard.hourly_cost / HOUR for yard in problem.yards])
+    connection = ints([math.ceil((y.connection_hours - 1e-9) * HOUR) for y in problem.yards])
+    onward = first_rides(origin, depart, departures, destination, arrive + connection[destination])
+    since_last = np.zeros(len(block), dtype=np.int64)
+    since_last[departures[1:]] = np.maximum(np.diff(depart[departures]), 0)
+
+    first_segment, end_segment = segment_of[first, day], segment_of[last, day] + 1
+    spanned, span_start = ranges(first_segment, end_segment)
+    riders, riders_start = grouped(spanned, len(segment_leg))
+    room, weight = segment_limits(problem, legs)
+    network = Network(
+        origin=origin,
+        destination=destination,
+        depart=depart,
+        arrive=arrive,
+        distance=floats([stop.distance for stop in ends])[last]
+        - floats([stop.distance for stop in legs])[first],
+        handling=floats([yard.handling_cost for yard in problem.yards])[origin],
+        first_segment=first_segment,
+        end_segment=end_segment,
+        onward=onward,
+        onward_cost=rate[destination] * np.maximum(np.append(depart, 0)[onward] - arrive, 0),
+        standing_cost=rate[origin] * since_last,
+        takes=np.ascontiguousarray(takes[:, block]),
+        standing_rate=rate,
+        departures=departures,
+        departures_start=departures_start,
+        arrivals=by_arrival[arrivals],
+        arrivals_start=arrivals_start,
+        room=room[segment_leg],
+        weight=np.ascontiguousarray(weight[:, segment_leg]),
+        riders=owners(span_start)[riders],
+        riders_start=riders_start,
+    )
+    names = Names(
+        yards, traffic, blocks, ride_of, block, day, legs, segment_of, segment_leg, segment_day
+    )
+    return network, names
+
+
+def _blocks(
+    problem: FreightProblem,
+) -> tuple[dict[tuple[str, str, str], int], dict[str | None, int], Bools]:
+    """The distinct blocks, the traffic classes, and which classes each block takes."""
+    blocks: dict[tuple[str, str, str], int] = {}
+    traffic: dict[str | None, int] = {None: 0}
+    for row in problem.blocks:
+        blocks.setdefault((row.train, row.origin, row.destination), len(blocks))
+        for name in row.traffic or ():
+            traffic.setdefault(name, len(traffic))
+    takes = np.zeros((len(traffic), len(blocks)), dtype=bool)
+    for row in problem.blocks:
+        classes = slice(None) if row.traffic is None else [traffic[name] for name in row.traffic]
+        takes[classes, blocks[row.train, row.origin, row.destination]] = True
+    return blocks, traffic, takes
+
+
+def first_rides(origin: Ints, depart: Ints, departures: Ints, yards: Ints, times: Ints) -> Ints:
+    """The first ride from each yard at or after each time; the number of rides if there is none."""
+    keys = (origin[departures] << 32) + depart[departures]
+    rides = np.append(departures, len(origin))[np.searchsorted(keys, (yards << 32) + times)]
+    return np.where(np.append(origin, -1)[rides] == yards, rides, len(origin))

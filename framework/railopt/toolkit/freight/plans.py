@@ -1,0 +1,123 @@
+"""Trips and prices to and from a plan's rows."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from railopt.kinds.car_scheduling import CarSchedulingPlan, Price, TripPlan
+from railopt.kinds.segment_pricing import Offer, SegmentPricingPlan
+from railopt.toolkit.compiled import Bools, Floats, Ints
+from railopt.toolkit.freight.arrays import floats, ints, owners, starts
+from railopt.toolkit.freight.railroad import Railroad
+from railopt.toolkit.freight.trips import Trips, make_trips, pick_trips
+
+FreightPlan = CarSchedulingPlan | SegmentPricingPlan
+#: A demand, and its trip's yards, trains and days.
+_Row = tuple[int, tuple[str, ...], tuple[str, ...], tuple[int, ...]]
+
+
+def write_plan(
+    railroad: Railroad, trips: Trips, cars: Floats, prices: Floats | None = None
+) -> FreightPlan:
+    """The plan record of the railroad's kind. Equal trips merge, and empty ones are left out."""
+    trip_plans, offers, shipments = [], [], len(railroad.shipments)
+    for (demand, via, trains, days), amount in _rows(railroad, trips, cars).items():
+        if demand < shipments:
+            trip_plans.append(TripPlan(railroad.shipments[demand].id, amount, via, trains, days))
+        else:
+            forecast = railroad.forecasts[demand - shipments]
+            offers.append(Offer(forecast.id, amount, via, trains, days))
+    listed = () if prices is None else write_prices(railroad, prices)
+    if railroad.pricing:
+        return SegmentPricingPlan(tuple(offers), tuple(trip_plans), listed)
+    return CarSchedulingPlan(tuple(trip_plans), listed)
+
+
+def write_prices(railroad: Railroad, prices: Floats) -> tuple[Price, ...]:
+    priced = np.flatnonzero((prices > 1e-9) & np.isfinite(prices))
+    return tuple(Price(*railroad.names.segment(s), float(prices[s])) for s in priced.tolist())
+
+
+def _rows(railroad: Railroad, trips: Trips, cars: Floats) -> dict[_Row, float]:
+    used = np.flatnonzero(cars > 0)
+    used = used[np.argsort(trips.demand[used], kind="stable")]
+    trips, names = pick_trips(trips, used), railroad.names
+    blocks = list(names.blocks)
+    ridden = [blocks[block] for block in names.ride_block[trips.rides].tolist()]
+    trains, stops = tuple(block[0] for block in ridden), tuple(block[2] for block in ridden)
+    days = tuple(names.ride_day[trips.rides].tolist())
+    merged: dict[_Row, float] = {}
+    spans = pairwise(trips.start.tolist())
+    for demand, amount, (a, b) in zip(
+        trips.demand.tolist(), cars[used].tolist(), spans, strict=True
+    ):
+        key = (demand, (ridden[a][1], *stops[a:b]), trains[a:b], days[a:b])
+        merged[key] = merged.get(key, 0.0) + amount
+    return merged
+
+
+def read_plan(railroad: Railroad, plan: FreightPlan) -> tuple[Trips, Floats]:
+    """A plan's trips, and the cars on each.
+
+    The plan may be for another day's problem. Rows whose trips are impossible here are left out,
+    but the rest may hold more cars than a demand has, or than a segment takes.
+    """
+    shipments = {row.id: number for number, row in enumerate(railroad.shipments)}
+    forecasts = {row.id: n for n, row in enumerate(railroad.forecasts, len(shipments))}
+    rows: list[tuple[int, TripPlan | Offer]] = [
+        (shipments.get(row.shipment, -1), row) for row in plan.trip_plans
+    ]
+    if isinstance(plan, SegmentPricingPlan):
+        rows += [(forecasts.get(row.forecast, -1), row) for row in plan.offers]
+    rows = [
+        (demand, row)
+        for demand, row in rows
+        if demand >= 0 and len(row.via) - 1 == len(row.trains) == len(row.days) > 0
+    ]
+    names, find = railroad.names, railroad.names.blocks.get
+    keys = (key for _, r in rows for key in zip(r.trains, r.via, r.via[1:], strict=False))
+    block = ints([find(key, -1) for key in keys])
+    day = floats([day for _, row in rows for day in row.days])
+    known = (block >= 0) & (day >= 0) & (day < names.ride_of.shape[1])
+    rides = np.full(len(block), -1)
+    rides[known] = names.ride_of[block[known], day[known].astype(np.int64)]
+
+    demand, lengths = ints([demand for demand, _ in rows]), ints([len(r.days) for _, r in rows])
+    sound = _sound(railroad, demand, starts(lengths), rides)
+    kept = rides[np.repeat(sound, lengths)]
+    trips = make_trips(railroad.network, railroad.demands, demand[sound], lengths[sound], kept)
+    return trips, floats([row.cars for _, row in rows])[sound]
+
+
+def _sound(railroad: Railroad, demand: Ints, start: Ints, rides: Ints) -> Bools:
+    """Which trips their demands can take. Consecutive rides are known to meet at a yard."""
+    network, demands = railroad.network, railroad.demands
+    if not (rides >= 0).any():
+        return np.zeros(len(demand), dtype=bool)
+    trip, first = owners(start), rides[start[:-1]]
+    is_last = np.zeros(len(rides), dtype=bool)
+    is_last[start[1:] - 1] = True
+    good = (rides >= 0) & network.takes[demands.traffic[demand[trip]], rides]
+    good &= (network.destination[rides] == demands.destination[demand[trip]]) == is_last
+    good &= is_last | (network.onward[rides] <= np.roll(rides, -1))
+    barred = np.pad(np.isinf(network.weight).cumsum(axis=1), ((0, 0), (1, 0)))
+    side = demands.side[demand[trip]]
+    good &= barred[side, network.first_segment[rides]] == barred[side, network.end_segment[rides]]
+    earliest = demands.first_ride[demand]
+    leaves = np.where(demands.locked[demand], first == earliest, first >= earliest)
+    leaves &= network.origin[first] == demands.origin[demand]
+    sound: Bools = leaves & np.logical_and.reduceat(good, start[:-1])
+    return sound
+
+
+def read_prices(railroad: Railroad, plan: FreightPlan) -> Floats:
+    """A plan's prices by segment, less those that make no sense here."""
+    names, prices = railroad.names, railroad.no_prices()
+    legs = {(stop.train, stop.yard): leg for leg, stop in enumerate(names.legs)}
+    for row in plan.prices:
+        leg = legs.get((row.train, row.yard))
+        if leg is not None and 0 <= row.day < names.segment_of.shape[1] and row.price > 0:
+            segment = names.segment_of[leg, row.day]
+            if segment >= 0 and np.isfinite(railroad.network.room[segment]):
+                prices[segment] = row.price
+    return prices
