@@ -1,21 +1,72 @@
 """JSON: the native format."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from railopt import InputError, Problem
-from railopt.plugin import Format, Reading, Result, hookimpl, read_bytes, replacing
+from railopt.plugin import Format, Reading, Result, hookimpl, replacing
+from railopt_formats.messages import warn_of_lookalikes
+from railopt_formats.text import read_text
+
+MOST_NESTING = 32
 
 
 def read(path: Path, _: object) -> Reading:
+    text = read_text(path)
     try:
-        return Reading(json.loads(read_bytes(path)))
+        document = parse(text)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}: line {error.lineno}, column {error.colno}: {error.msg}"
-        ) from None
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path}: {place}: {_explain(error)}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    warn_of_lookalikes(document, str(path))
+    return Reading(document)
+
+
+def parse(text: str) -> Any:
+    """`json.loads`, which also raises ValueError for a repeated name and for deep nesting."""
+    too_deep = ValueError(f"is nested more than {MOST_NESTING} deep, which is the limit")
+    try:
+        value = json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise too_deep from None
+    level = [value] if isinstance(value, dict | list) else []
+    for _ in range(MOST_NESTING):
+        inside = (item.values() if isinstance(item, dict) else item for item in level)
+        level = [item for items in inside for item in items if type(item) in (dict, list)]
+    if level:
+        raise too_deep
+    return value
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        name = Counter(name for name, _ in pairs).most_common(1)[0][0]
+        opening = f"{pairs[0][0]!r:.40}: {pairs[0][1]!r:.40}"
+        raise ValueError(f"{name!r:.60} is given twice in {{{opening}, ...}}; keep one")
+    return fields
+
+
+def _explain(error: json.JSONDecodeError) -> str:
+    """The parser's complaint, or the slip that usually lies behind it."""
+    before, after = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos :][:1]
+    if not before and not after:
+        return "the file is empty"
+    if not after:
+        return "the file ends too soon; a closing bracket is missing, or it was cut short"
+    if (before == "," and after in "]}") or "trailing comma" in error.msg:
+        return "JSON allows no comma after the last item; delete it"
+    if after in "/#":
+        return "JSON has no comments; delete this one"
+    if after in "'\u2018\u2019\u201c\u201d":
+        return 'JSON takes only straight double quotes (")'
+    found = error.doc[error.pos :][:30].splitlines()[0]
+    return f"{error.msg.removesuffix(' at')} at {found!r}"
 
 
 def write(subject: Problem | Result, path: Path, _: Path | None) -> None:

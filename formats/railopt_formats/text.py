@@ -1,15 +1,19 @@
 """Bytes to text. Every reader decodes here, so that all of them accept the same files."""
 
 import codecs
+import io
 import logging
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
 from railopt import InputError
 from railopt.plugin import read_bytes
 
 log = logging.getLogger("railopt")
 
+_PIECE_BYTES = 1 << 18
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,7 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 # Windows itself reads the five gaps of its code page as Latin-1.
 _WINDOWS = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
@@ -36,19 +40,33 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     The encoding is the one that the bytes mark, else `encoding`, else UTF-8. What is not UTF-8
     either is read as Windows-1252, with a warning that names `source` and shows the guess.
     """
-    known = marked_encoding(data) or encoding
-    try:
-        text = data.decode(known or "utf-8")
-    except LookupError:
-        raise InputError(f"{source}: {known!r} is not an encoding; try cp1252 or utf-8") from None
-    except ValueError as error:
-        if known and known != "utf-8":
-            raise InputError(f"{source}: is not {known} text ({error}); save it as UTF-8") from None
-        text = _guess(data, source)
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS ended a file with Ctrl-Z
-    if "\0" in text:
-        raise InputError(f"{source}: is not a text file; check its ending, or save it as UTF-8")
-    return text
+    return "".join(decode_stream(io.BytesIO(data), source, encoding))
+
+
+def decode_stream(stream: IO[bytes], source: str, encoding: str | None = None) -> Iterator[str]:
+    """`decode`, a piece at a time, for a file too large to hold."""
+    data = stream.read(_PIECE_BYTES)
+    encoding = marked_encoding(data) or encoding or "utf-8"
+    decoder = _decoder(encoding, source)
+    line, first, warned = 1, True, False
+    while data:
+        following = stream.read(_PIECE_BYTES)
+        try:
+            text = decoder.decode(data, final=not following)
+        except ValueError as error:
+            raise InputError(f"{source}: is not {encoding} ({error}); save it as UTF-8") from None
+        text = text.lstrip("\ufeff") if first else text
+        text = text if following else text.rstrip("\x1a\0")  # DOS ended a file with Ctrl-Z
+        if "\0" in text:
+            raise InputError(f"{source}: is not a text file; check its ending, or save it as UTF-8")
+        if not text.isascii() and (stray := _SURROGATE.search(text)):
+            # Byte by byte, since a file that was edited twice can hold both encodings.
+            text = text.translate(_WINDOWS)
+            if not warned:
+                _warn_of_guess(source, line, text, stray.start())
+            warned = True
+        yield text
+        data, line, first = following, line + text.count("\n"), False
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -63,18 +81,20 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guess(data: bytes, source: str) -> str:
-    """Byte by byte, since a file that was edited twice can hold both encodings."""
-    text = data.decode("utf-8", "surrogateescape")
-    stray = _STRAY_BYTE.search(text)
-    text = text.translate(_WINDOWS)
-    if stray and "\0" not in text:
-        at = stray.start()
-        before = re.split(r'[,;"\t\r\n]', text[max(0, at - 20) : at])[-1]
-        after = re.split(r'[,;"\t\r\n]', text[at : at + 20])[0]
-        log.warning(
-            "%s: line %d is not UTF-8, so it is read as Windows-1252: %r. "
-            "If that looks wrong, save the file as UTF-8",
-            *(source, text.count("\n", 0, at) + 1, before + after),
-        )
-    return text
+def _decoder(encoding: str, source: str) -> codecs.IncrementalDecoder:
+    try:
+        "a".encode(encoding)  # refuses codecs that are not for text, such as zlib
+        errors = "surrogateescape" if codecs.lookup(encoding).name == "utf-8" else "strict"
+        return codecs.getincrementaldecoder(encoding)(errors)
+    except (LookupError, ValueError):
+        raise InputError(f"{source}: {encoding!r} is not an encoding; try cp1252") from None
+
+
+def _warn_of_guess(source: str, first_line: int, text: str, at: int) -> None:
+    before = re.split(r'[,;"\t\r\n]', text[max(0, at - 20) : at])[-1]
+    after = re.split(r'[,;"\t\r\n]', text[at : at + 20])[0]
+    log.warning(
+        "%s: line %d is not UTF-8, so it is read as Windows-1252: %r. "
+        "If that looks wrong, save the file as UTF-8",
+        *(source, first_line + text.count("\n", 0, at), before + after),
+    )

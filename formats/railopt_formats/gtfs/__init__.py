@@ -1,0 +1,74 @@
+"""GTFS: a feed read as a fleet problem, and its plan written back as blocks. See docs/gtfs.md."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import railopt
+from railopt.plugin import (
+    Command,
+    Format,
+    Reading,
+    Reply,
+    Result,
+    add_problem_arguments,
+    hookimpl,
+    output_path,
+    problem_from,
+    solution_from,
+)
+from railopt_formats.gtfs.options import FeedOptions
+
+
+def _recognises(path: Path) -> bool:
+    from railopt_formats.gtfs.files import is_feed
+
+    return is_feed(path)
+
+
+def _read(path: Path, options: FeedOptions) -> Reading:
+    from railopt_formats.gtfs.reading import read
+
+    return read(path, options)
+
+
+def _write(subject: railopt.Problem | Result, path: Path, source: Path | None) -> None:
+    from railopt_formats.gtfs.blocks import write
+
+    write(subject, path, source)
+
+
+def _configure_blocks(parser: ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    parser.add_argument("solution", metavar="SOLUTION", help="made with the same --set")
+    parser.add_argument("-o", "--output", type=output_path, required=True, metavar="FILE.zip")
+
+
+def _blocks(args: Namespace) -> Result:
+    if args.output.suffix.lower() != ".zip":
+        raise railopt.InputError(f"{args.output}: a feed is written as a .zip file; name one")
+    verdict = railopt.check(problem_from(args), solution_from(args.solution))
+    if verdict.solution is None:
+        return verdict
+    railopt.save(verdict.solution, args.output, source=args.problem)
+    return Reply(f"Wrote {args.output}", {"written": str(args.output)})
+
+
+@hookimpl
+def railopt_formats() -> list[Format]:
+    return [
+        Format(
+            name="gtfs",
+            summary="a transit feed, with stop_times.txt",
+            suffixes=(".zip", ""),
+            recognises=_recognises,
+            options=FeedOptions,
+            read=_read,
+            write=_write,
+        )
+    ]
+
+
+@hookimpl
+def railopt_commands() -> list[Command]:
+    summary = "Check a stored fleet plan, and write it into its GTFS feed as block_id."
+    return [Command(name="blocks", summary=summary, configure=_configure_blocks, run=_blocks)]

@@ -1,0 +1,103 @@
+"""Passenger counts from a table beside the feed."""
+
+import dataclasses
+import logging
+from collections import defaultdict
+from collections.abc import Collection
+from pathlib import Path
+
+from railopt import InputError
+from railopt.plugin import Column, columns, counted, record
+from railopt_formats.gtfs.options import FeedOptions
+from railopt_formats.gtfs.routes import Trip
+from railopt_formats.messages import refuse, some
+from railopt_formats.sheets.opening import open_sheets
+from railopt_formats.sheets.sheet import Sheet, heading
+from railopt_formats.sheets.tables import Reader
+
+log = logging.getLogger("railopt")
+
+# Folded names of the two columns, the most telling first.
+_TRAINS = (
+    *("tripid", "trip", "tripshortname", "train", "trainnumber", "trainno", "traincode"),
+    *("trainid", "tripnumber"),
+)
+_PASSENGERS = ("onboard", "aboard", "passengersaboard", "passengersonboard", "load", "passengers")
+
+
+@record
+class _Count:
+    train: str
+    passengers: float
+
+
+def read_loads(path: Path, trips: Collection[Trip], options: FeedOptions) -> dict[str, float]:
+    """The highest count of each trip that has any, by the trip's id."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such file; --set loads= takes a CSV file or a workbook")
+    column, highest = _highest(path, options)
+    by_id = {trip.id: [trip.id] for trip in trips}
+    by_number = defaultdict(list)
+    for trip in trips:
+        by_number[trip.short_name].append(trip.id)
+    meant = {**by_number, **by_id} if column in _TRAINS[:2] else {**by_id, **by_number}
+    loads: dict[str, float] = {}
+    for train, count in highest.items():
+        loads.update({key: max(count, loads.get(key, 0)) for key in meant.get(train, ())})
+    if not loads:
+        raise InputError(
+            f"{path}: none of its trains ({some(highest)}) is the trip_id or trip_short_name of a "
+            f"trip on those days ({some(sorted(filter(None, meant)))}); check the date"
+        )
+    if strangers := [train for train in highest if train not in meant]:
+        count_text = counted(len(strangers), "train")
+        log.warning("%s: no trip on those days for %s: %s", path, count_text, some(strangers))
+    if bare := [trip.short_name or trip.id for trip in trips if trip.id not in loads]:
+        count_text = counted(len(bare), "trip")
+        log.warning("%s: no count, and so one car, for %s: %s", path, count_text, some(bare))
+    return loads
+
+
+def _highest(path: Path, options: FeedOptions) -> tuple[str, dict[str, float]]:
+    """The folded name of the train column, and the highest count of each train in it."""
+    given: list[tuple[str, ...]] = [(heading(name),) for name in options.loads_columns or ()]
+    choices = given or [_TRAINS, _PASSENGERS]
+    words = {name for names in choices for name in names}
+    for sheet in open_sheets(path, words, options.encoding):
+        if fields := _fields(sheet, choices, words):
+            break
+    else:
+        raise InputError(
+            f"{path}: has no header with a train column ({some(choices[0], 4)}) and a passenger "
+            f"column ({some(choices[1])}); name them with --set loads_columns=TRAIN,PASSENGERS"
+        )
+    reader = Reader(str(path), expects_other_columns=True)
+    rows = reader.table(sheet, fields, ("loads",))
+    reader.finish()
+    train, passengers = (each.name for each in fields)
+    highest: dict[str, float] = {}
+    errors = []
+    for number, row in enumerate(rows):
+        count = row.get(passengers)
+        if count is None:
+            continue
+        if isinstance(count, str | bool) or not 0 <= count < 1e9:
+            place = reader.locate(("loads", number, passengers))
+            errors.append(f"{path}: {place}: must be a number from 0 up, not {count!r:.60}")
+        elif train not in row:
+            errors.append(
+                f"{path}: {reader.locate(('loads', number, train))}: is empty; fill it in"
+            )
+        else:
+            highest[row[train]] = max(count, highest.get(row[train], 0))
+    refuse(errors)
+    return heading(train), highest
+
+
+def _fields(sheet: Sheet, choices: list[tuple[str, ...]], words: set[str]) -> list[Column]:
+    """The two columns under the names that this sheet gives them, if it has both."""
+    _, headings = sheet.header(words)
+    found = [next((name for name in names if name in headings), "") for names in choices]
+    named = zip(columns(_Count), found, strict=True)
+    fields = [dataclasses.replace(each, name=name, attribute=name) for each, name in named]
+    return fields if all(found) else []

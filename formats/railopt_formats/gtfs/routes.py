@@ -1,0 +1,136 @@
+"""Routes, and the trips on those that the user chose."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from railopt import InputError
+from railopt.plugin import counted, suggest
+from railopt_formats.gtfs import values
+from railopt_formats.gtfs.feed import Feed
+from railopt_formats.gtfs.options import FeedOptions
+from railopt_formats.messages import some
+
+# By route_type: its name, and the word for what runs on it.
+_MODES = {
+    0: ("tram", "tram"),
+    1: ("subway", "train"),
+    2: ("rail", "train"),
+    3: ("bus", "bus"),
+    4: ("ferry", "ferry"),
+    5: ("cable-tram", "tram"),
+    6: ("aerial-lift", "vehicle"),
+    7: ("funicular", "vehicle"),
+    11: ("trolleybus", "bus"),
+    12: ("monorail", "train"),
+}
+# The extended route types, by their hundreds, as the nearest of those.
+_EXTENDED = {1: 2, 2: 3, 3: 2, 4: 1, 5: 1, 6: 1, 7: 3, 8: 11, 9: 0, 10: 4, 12: 4, 13: 6, 14: 7}
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    id: str
+    short_name: str
+    long_name: str
+    type: int
+    agency_id: str
+    agency_name: str
+
+    @property
+    def mode(self) -> tuple[str, str]:
+        basic = _EXTENDED.get(self.type // 100, self.type)
+        return _MODES.get(basic, ("other", "vehicle"))
+
+    def pool(self, pool_by: str) -> str:
+        by_type = self.mode[0] if self.type in _MODES else f"{self.mode[0]}-{self.type}"
+        by_agency = self.agency_id or self.agency_name or "unnamed"
+        return {"route-type": by_type, "route": self.id, "agency": by_agency}.get(pool_by, "")
+
+
+class Trip(NamedTuple):
+    id: str
+    service: str
+    route: Route
+    short_name: str
+    block: str
+
+
+def read_trips(feed: Feed, options: FeedOptions) -> list[Trip]:
+    """The trips of the chosen routes, on whatever days they run."""
+    routes = _read_routes(feed)
+    rows = feed.table("trips.txt", "trip_id route_id service_id", "trip_short_name block_id")
+    rows = _distinct(feed, "trips.txt", "trip_id", rows)
+    unknown = {row[1] for row in rows} - routes.keys()
+    faults = {
+        name: f"{name!r:.60} is not in routes.txt{suggest(name, routes) or '; add it there'}"
+        for name in sorted(unknown)[:25]
+    }
+    feed.refuse("trips.txt", "route_id", faults)
+    chosen = set(routes.values())
+    for option, asked, names in (
+        ("route", options.route, lambda r: (r.id, r.short_name, r.long_name)),
+        ("route_type", options.route_type, lambda r: (str(r.type), r.mode[0])),
+        ("agency", options.agency, lambda r: (r.agency_id, r.agency_name)),
+    ):
+        if asked:
+            chosen &= _filtered(feed, routes.values(), option, asked, names)
+    trips = [
+        Trip(trip, service, routes[route], short_name, block)
+        for trip, route, service, short_name, block in rows
+        if routes[route] in chosen
+    ]
+    if not trips:
+        why = "no trip passes all the filters; drop one" if rows else "trips.txt lists no trips"
+        raise InputError(f"{feed.path}: {why}")
+    return trips
+
+
+def _read_routes(feed: Feed) -> dict[str, Route]:
+    agencies = {key: name for name, key in feed.table("agency.txt", "agency_name", "agency_id")}
+    sole = next(iter(agencies)) if len(agencies) == 1 else ""  # its routes need not name it
+    file = "routes.txt"
+    rows = feed.table(file, "route_id route_type", "route_short_name route_long_name agency_id")
+    rows = _distinct(feed, file, "route_id", rows)
+    types = feed.convert(file, "route_type", (row[1] for row in rows), values.whole)
+    return {
+        key: Route(key, short, long, types[kind], owner or sole, agencies.get(owner or sole, ""))
+        for key, kind, short, long, owner in rows
+    }
+
+
+def _distinct(
+    feed: Feed, file: str, column: str, rows: list[tuple[str, ...]]
+) -> list[tuple[str, ...]]:
+    """One row to an id. A row that is merely repeated counts once."""
+    first = {row[0]: row for row in reversed(rows)}
+    if "" in first:
+        feed.refuse(file, column, {"": "is empty; give each row its own id"})
+    if len(first) == len(rows):
+        return rows
+    clashes = [row[0] for row in rows if row != first[row[0]]]
+    cure = "is used again further down; give each row its own id"
+    feed.refuse(file, column, {key: f"{key!r:.60} {cure}" for key in clashes})
+    feed.warn(f"{file} repeats {counted(len(rows) - len(first), 'row')}; each counts once")
+    return list(dict.fromkeys(rows))
+
+
+def _filtered(
+    feed: Feed,
+    routes: Collection[Route],
+    option: str,
+    asked: Sequence[str],
+    names: Callable[[Route], tuple[str, ...]],
+) -> set[Route]:
+    """The routes that have one of the `asked` names. An exact id wins over a name."""
+    found: set[Route] = set()
+    for word in asked:
+        matches = [route for route in routes if names(route)[0] == word] or [
+            route for route in routes if word.casefold() in map(str.casefold, names(route))
+        ]
+        if not matches:
+            known = dict.fromkeys(name for route in routes for name in names(route) if name)
+            hint = suggest(word, known) or f"; it has {some(known, 10)}"
+            raise InputError(f"{feed.path}: has no {option.replace('_', ' ')} {word!r:.60}{hint}")
+        found.update(matches)
+    return found

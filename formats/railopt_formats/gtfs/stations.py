@@ -1,0 +1,128 @@
+"""Stops, the stations that they form, and the distances between them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+from statistics import fmean
+
+from railopt.plugin import counted
+from railopt_formats.gtfs import values
+from railopt_formats.gtfs.feed import Feed
+from railopt_formats.messages import some
+
+EARTH_KM = 6371.0088
+
+#: Latitude and longitude, in degrees.
+Position = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Stop:
+    name: str = ""
+    position: Position | None = None
+    parent: str = ""
+
+
+@dataclass(frozen=True)
+class Station:
+    id: str
+    name: str
+    position: Position | None
+
+
+def read_stops(feed: Feed, used: Collection[str]) -> dict[str, Stop]:
+    """The stops that are `used`, and their parent stations."""
+    file = "stops.txt"
+    listed = {
+        row[0]: row
+        for row in feed.table(file, "stop_id stop_lat stop_lon", "stop_name parent_station")
+    }
+    parents = [listed[key][4] for key in used if key in listed]
+    rows = [listed[key] for key in dict.fromkeys((*parents, *used)) if key and key in listed]
+    north = feed.convert(file, "stop_lat", (row[1] for row in rows), values.latitude)
+    east = feed.convert(file, "stop_lon", (row[2] for row in rows), values.longitude)
+    stops: dict[str, Stop] = {}
+    for key, lat_text, lon_text, name, parent in rows:
+        lat, lon, whole = north[lat_text], east[lon_text], stops.get(parent, Stop())
+        # 0, 0 is in the ocean: it is what some tools write for an unknown place.
+        unknown = lat is None or lon is None or lat == lon == 0
+        stops[key] = Stop(name, whole.position if unknown else (lat or 0.0, lon or 0.0), parent)
+    if lost := [key for key in used if key and not stops.get(key, Stop()).position]:
+        feed.warn(
+            f"{file} gives no position for {counted(len(lost), 'stop')} ({some(lost)}); "
+            "distances, merging and empty moves leave them out"
+        )
+    return dict.fromkeys(used, Stop()) | stops
+
+
+def kilometres(a: Position, b: Position) -> float:
+    """Along the great circle."""
+    lat_a, lon_a, lat_b, lon_b = map(math.radians, (*a, *b))
+    across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+    return 2 * EARTH_KM * math.asin(min(1, math.sqrt(math.sin((lat_b - lat_a) / 2) ** 2 + across)))
+
+
+def length(called: Sequence[str], stops: Mapping[str, Stop]) -> float:
+    """From stop to stop, to the metre."""
+    positions = filter(None, (stops[key].position for key in called))
+    return round(sum(kilometres(a, b) for a, b in pairwise(positions)), 3)
+
+
+def merge(ends: Collection[str], stops: Mapping[str, Stop], metres: float) -> dict[str, Station]:
+    """The station of each stop where trips start or end."""
+    leader = {key: key for key in ends}
+
+    def root(key: str) -> str:
+        while leader[key] != key:
+            leader[key] = leader[leader[key]]
+            key = leader[key]
+        return key
+
+    for a, b in _same_station(sorted(ends), stops, metres):
+        leader[root(a)] = root(b)
+    groups = defaultdict(list)
+    for key in sorted(ends):
+        groups[root(key)].append(key)
+    stations = {head: _station(keys, stops, leader) for head, keys in groups.items()}
+    return {key: stations[root(key)] for key in sorted(ends)}
+
+
+def _same_station(
+    ends: Sequence[str], stops: Mapping[str, Stop], metres: float
+) -> Iterator[tuple[str, str]]:
+    """Enough pairs to join each station's stops. Only neighbours in a grid are compared."""
+    twins: dict[object, str] = {}
+    grid: dict[tuple[int, ...], list[tuple[str, Position]]] = defaultdict(list)
+    for key in ends:
+        stop = stops[key]
+        yield key, twins.setdefault(stop.parent or stop.position or (key,), key)
+        if not stop.position or (not stop.parent and twins[stop.position] != key):
+            continue
+        cell = _grid_cell(stop.position, max(1.0, metres))
+        for near in product(*(range(axis - 1, axis + 2) for axis in cell)):
+            for other, position in grid.get(near, ()):
+                both_have_parents = stop.parent and stops[other].parent
+                if not both_have_parents and 1000 * kilometres(stop.position, position) <= metres:
+                    yield key, other
+        grid[cell].append((key, stop.position))
+
+
+def _grid_cell(position: Position, metres: float) -> tuple[int, ...]:
+    """In three dimensions, where the poles and the date line need no care."""
+    lat, lon = map(math.radians, position)
+    point = (math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat))
+    return tuple(math.floor(axis * EARTH_KM * 1000 / metres) for axis in point)
+
+
+def _station(keys: Sequence[str], stops: Mapping[str, Stop], ends: Collection[str]) -> Station:
+    """It takes the id and name of a parent station if it has one, or else of its first stop."""
+    parents = sorted({stops[key].parent for key in keys} - {""})
+    key = next((parent for parent in parents if parent not in ends), keys[0])
+    positions = [position for each in keys if (position := stops[each].position)]
+    name = stops.get(key, Stop()).name or stops[keys[0]].name
+    if not positions:
+        return Station(key, name, None)
+    lats, lons = zip(*positions, strict=True)
+    return Station(key, name, (fmean(lats), fmean(lons)))

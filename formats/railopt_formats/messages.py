@@ -1,0 +1,66 @@
+"""What the readers say in common."""
+
+import logging
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+from railopt import InputError
+from railopt.plugin import columns, kinds
+
+log = logging.getLogger("railopt")
+
+MOST_ERRORS = 20
+
+
+def refuse(errors: Iterable[str]) -> None:
+    """Raise one error that lists the first of these, if there are any."""
+    lines = list(islice(errors, MOST_ERRORS + 1))
+    if len(lines) > MOST_ERRORS:
+        lines[-1] = f"... and more; these are the first {MOST_ERRORS}"
+    if lines:
+        raise InputError("\n".join(lines))
+
+
+def some(names: Collection[object], most: int = 3) -> str:
+    """``a, b, c and 12 more``."""
+    shown = ", ".join(f"{name!s:.60}" for name in islice(names, most))
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+
+
+def warn_of_lookalikes(document: Any, source: str) -> None:
+    """Warn of ids that differ only in case or spacing, where no table has to list them.
+
+    Anywhere else such a slip is an unknown id, which validation refuses. The document has not
+    been validated yet, so it may hold anything.
+    """
+    kind = kinds().get(str(document.get("kind"))) if isinstance(document, Mapping) else None
+    spellings: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for table, ids in _open_ids(kind.problem, document).items() if kind else ():
+        for name in ids:
+            likeness = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+            spellings[table, likeness].append(name)
+    alike = ((table, names) for (table, _), names in spellings.items() if len(names) > 1)
+    for table, names in islice(alike, MOST_ERRORS):
+        log.warning(
+            "%s: %s differ only in case or spacing, but count as separate %s; "
+            "if they are one, spell them alike",
+            *(source, " and ".join(map(repr, names[:4])), table.replace("_", " ")),
+        )
+
+
+def _open_ids(problem: type, document: Mapping[str, Any]) -> dict[str, dict[str, None]]:
+    """For each table that need not list its ids, those in use, in order of appearance."""
+    tables = [table for table in columns(problem) if table.type == "table"]
+    fields = [(table.name, field) for table in tables for field in columns(table.row)]
+    found: dict[str, dict[str, None]] = {f.ref: {} for _, f in fields if f.open_ref}
+    for table, field in fields:
+        ids, rows = found.get(table if field.key else field.ref), document.get(table)
+        if ids is not None and isinstance(rows, list):
+            cells = [row.get(field.name) for row in rows if isinstance(row, dict)]
+            if field.is_list:
+                cells = [item for cell in cells if isinstance(cell, list) for item in cell]
+            ids.update({cell: None for cell in cells if isinstance(cell, str)})
+    return found

@@ -1,0 +1,108 @@
+"""Which sheet holds which table, and, where no sheet says so, which kind of problem that is."""
+
+from collections.abc import Sequence
+
+from railopt import InputError
+from railopt.plugin import Column, Kind, columns, kinds, suggest
+from railopt_formats.sheets.sheet import Sheet
+from railopt_formats.sheets.tables import spellings
+from railopt_formats.spellings import fold
+
+#: Excel's limit.
+LONGEST_NAME = 31
+
+
+def tables_of(record: type) -> list[Column]:
+    return [each for each in columns(record) if each.type == "table"]
+
+
+def settings_of(record: type) -> list[Column]:
+    return [each for each in columns(record) if each.type != "table"]
+
+
+def named(sheets: Sequence[Sheet], name: str, source: str) -> Sheet | None:
+    """The sheet of that name, in any case and spacing."""
+    found = [s for s in sheets if fold(s.name) in (fold(name), fold(name[:LONGEST_NAME]))]
+    if len(found) > 1:
+        raise InputError(
+            f"{source}: {found[0].label} and {found[1].label} are both {name}; keep one"
+        )
+    return found[0] if found else None
+
+
+def assign(kind: Kind, sheets: Sequence[Sheet], source: str) -> dict[str, Sheet]:
+    """Each table's sheet: the one of its name or, if it is needed, the one with its columns."""
+    tables = tables_of(kind.problem)
+    if len(sheets) == 1:
+        nearest = max(tables, key=lambda table: _likeness(sheets[0], table), default=None)
+        if nearest and _likeness(sheets[0], nearest)[0] > 0:
+            return {nearest.name: sheets[0]}
+    found = {t.name: sheet for t in tables if (sheet := named(sheets, t.name, source))}
+    for table in tables:
+        if table.required and table.name not in found:
+            spare = [sheet for sheet in sheets if sheet not in found.values()]
+            fitting = [sheet for sheet in spare if _likeness(sheet, table)[0] == 1]
+            if len(fitting) > 1:
+                raise InputError(
+                    f"{source}: {fitting[0].label} and {fitting[1].label} both look like "
+                    f"{table.name}; name the one to use {table.name!r}"
+                )
+            if fitting:
+                found[table.name] = fitting[0]
+    return found
+
+
+def missing_tables(kind: Kind, found: dict[str, Sheet], sheets: Sequence[Sheet]) -> list[str]:
+    """A message for each table that the kind needs and no sheet holds."""
+    spare = [sheet.name for sheet in sheets if sheet not in found.values()]
+    messages = []
+    for table in tables_of(kind.problem):
+        if table.required and table.name not in found:
+            hint = suggest(table.name, spare)
+            needed = ", ".join(each.name for each in columns(table.row) if each.required)
+            cure = (
+                f"{hint} Then rename it" if hint.endswith("?") else f", with the columns {needed}"
+            )
+            messages.append(
+                f"a {kind.name} problem also needs a sheet or file {table.name!r}{cure}"
+            )
+    return messages
+
+
+def guess_kind(sheets: Sequence[Sheet], source: str) -> Kind:
+    """The kind whose tables the sheets are most like, by their columns."""
+    fits = {name: _fit(kind, sheets) for name, kind in kinds().items()}
+    best = max(fits.values(), default=(False, 0, 0.0))
+    names = [name for name, fit in fits.items() if fit == best]
+    if not best[1]:
+        raise InputError(
+            f"{source}: has no header that names the columns of any kind of problem; "
+            "`railopt example NAME -o NAME.xlsx` writes a template to follow"
+        )
+    if len(names) > 1 and best[0]:
+        raise InputError(f"{source}: could be {' or '.join(names)}; say which with --set kind=NAME")
+    return kinds()[names[0]]
+
+
+def _fit(kind: Kind, sheets: Sequence[Sheet]) -> tuple[bool, int, float]:
+    """Whether the needed tables are all there, and the number and share of columns that are."""
+    likeness: dict[str, tuple[float, int, bool]] = {}
+    for sheet in sheets:
+        tables = tables_of(kind.problem)
+        if nearest := max(tables, key=lambda table: _likeness(sheet, table), default=None):
+            like = _likeness(sheet, nearest)
+            likeness[nearest.name] = max(like, likeness.get(nearest.name, like))
+    near = {name: like for name, like in likeness.items() if like[0] >= 0.4}
+    needed = [table.name for table in tables_of(kind.problem) if table.required]
+    whole = bool(near) and all(name in near and near[name][0] == 1 for name in needed)
+    return whole, sum(like[1] for like in near.values()), len(near) / max(1, len(needed))
+
+
+def _likeness(sheet: Sheet, table: Column) -> tuple[float, int, bool]:
+    """The share of a table's needed columns in a sheet, all its columns there, and its name."""
+    fields = columns(table.row)
+    known = spellings(fields)
+    present = {known[text].name for text in sheet.header(known)[1] if text in known}
+    needed = {each.name for each in fields if each.required} or present
+    share = len(present & needed) / max(1, len(needed))
+    return share, len(present), fold(sheet.name) == fold(table.name)

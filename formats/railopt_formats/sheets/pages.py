@@ -1,0 +1,147 @@
+"""What to write: a problem or a result laid out as pages, each a CSV file or a worksheet."""
+
+import dataclasses
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from railopt import Problem, Solution, Table
+from railopt.plugin import Column, Result, columns, format_clock, kinds
+from railopt_formats.sheets import standing
+from railopt_formats.sheets.cells import write_cell
+from railopt_formats.sheets.matching import LONGEST_NAME, settings_of, tables_of
+from railopt_formats.spellings import fold
+
+SUMMARY = "summary"
+
+
+@dataclass(frozen=True)
+class Page:
+    """A header and rows, whose cells are text, numbers, booleans or None."""
+
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    #: The field of each column, where the page is a table that is read back.
+    fields: Sequence[Column] = ()
+    #: True where nothing is read back, so that a cell may be shortened to fit.
+    for_people: bool = False
+
+
+def pages_of(subject: Problem | Result) -> list[Page]:
+    if isinstance(subject, Problem):
+        return list(_problem_pages(subject))
+    own = list(_solution_pages(subject)) if isinstance(subject, Solution) else []
+    pages = [summary_page(subject)]
+    # A kind without tables for people shows its plan's own, which are written anyway.
+    plan_only = isinstance(subject, Solution) and not (
+        subject.stored_tables or (subject.solved and kinds()[subject.kind].tables)
+    )
+    taken = {fold(name) for name in (*reserved_names(subject), SUMMARY, standing.SETTINGS)}
+    for name, table in () if plan_only else subject.tables.items():
+        pages.append(table_page(_free_name(name, taken), table))
+    return pages + own
+
+
+def reserved_names(subject: Problem | Result) -> list[str]:
+    """The pages that reading would take as part of the subject, whether it has them or not."""
+    if isinstance(subject, Problem):
+        return [standing.SETTINGS, *(table.name for table in tables_of(type(subject)))]
+    if isinstance(subject, Solution):
+        plan = (standing.PLAN + table.name for table in tables_of(kinds()[subject.kind].plan))
+        return [standing.SOLUTION, standing.HISTORY, *plan]
+    return []
+
+
+def summary_page(result: Result) -> Page:
+    lines = [[line] for line in result.summary.splitlines()]
+    return Page(SUMMARY, (SUMMARY,), lines, for_people=True)
+
+
+def table_page(name: str, table: Table) -> Page:
+    rows = [[_shown(cell) for cell in row] for row in table.rows]
+    return Page(name, table.columns, rows, for_people=True)
+
+
+def guide_page(problem: Problem) -> Page:
+    """What each table and column means, for whoever fills in a template."""
+    rows = []
+    for table in tables_of(type(problem)):
+        rows.append([table.name, None, "table", table.required, None, table.doc])
+        for each in columns(table.row):
+            holds = f"list of {each.type}, as A|B|C" if each.is_list else each.type
+            rows.append([table.name, each.name, holds, each.required, _default(each), each.doc])
+    header = ("sheet", "column", "holds", "required", "default", "meaning")
+    return Page("guide", header, rows, for_people=True)
+
+
+def _problem_pages(problem: Problem) -> Iterator[Page]:
+    document = problem.to_dict()
+    rows = [
+        [f.name, write_cell(f, document[f.name]) if f.name in document else _default(f), f.doc]
+        for f in (*columns(standing.Head), *settings_of(type(problem)))
+    ]
+    yield Page(standing.SETTINGS, ("setting", "value", "meaning"), rows)
+    yield from _record_pages(type(problem), document, "")
+
+
+def _solution_pages(solution: Solution) -> Iterator[Page]:
+    kind = kinds()[solution.kind]
+    document = dataclasses.replace(solution, solved=None, stored_tables={}).to_dict()
+    flat = standing.flatten(document)
+    fields = {each.name: each for each in standing.fields(kind, flat)}
+    rows = [
+        [name, write_cell(fields[name], value)]
+        for name, value in flat.items()
+        if name in fields and (value not in (None, "", [], {}) or fields[name].attribute == name)
+        if value is not None or fields[name].type == "json"
+    ]
+    yield Page(standing.SOLUTION, ("setting", "value"), rows)
+    if document["plan"] is not None:
+        yield from _record_pages(kind.plan, document["plan"], standing.PLAN)
+    yield Page(standing.HISTORY, [f.name for f in columns(standing.Step)], document["history"])
+
+
+def _record_pages(record: type, document: Mapping[str, Any], prefix: str) -> Iterator[Page]:
+    """A page for each table. An absent table has none, and an empty one has just its header."""
+    for table in tables_of(record):
+        if table.name in document or table.default == ():
+            fields = columns(table.row)
+            rows = [
+                [write_cell(f, row[f.name]) if f.name in row else None for f in fields]
+                for row in document.get(table.name, ())
+            ]
+            for row in rows:
+                if all(cell is None for cell in row):  # an empty row would be skipped
+                    row[:] = map(_default, fields)
+            yield Page(prefix + table.name, [f.name for f in fields], rows, fields)
+
+
+def _default(field: Column) -> Any:
+    if field.default in (None, "", ()):
+        return None
+    value = json.loads(json.dumps(field.default))
+    if field.type == "clock":
+        value = [format_clock(item) for item in value] if field.is_list else format_clock(value)
+    return write_cell(field, int(value) if isinstance(value, float) and value % 1 == 0 else value)
+
+
+def _shown(cell: Any) -> Any:
+    if isinstance(cell, list | tuple):
+        return "|".join(str(_shown(item)) for item in cell)
+    if isinstance(cell, float):
+        return int(cell) if cell.is_integer() and abs(cell) < 2**53 else float(cell)
+    return cell if cell is None or isinstance(cell, str | int) else str(cell)
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    """A name that suits a file and a worksheet, and that no other page has. It is then taken."""
+    stem = re.sub(r"[^\w-]", "_", name)[:LONGEST_NAME] or "table"
+    free, number = stem, 1
+    while fold(free) in taken:
+        number += 1
+        free = f"{stem[: LONGEST_NAME - 5]}_{number}"
+    taken.add(fold(free))
+    return free

@@ -1,0 +1,75 @@
+"""The parts of a solution's document that are not its plan's tables, as rows of a sheet."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from railopt.plugin import Column, Kind, column, columns, record
+from railopt_formats.sheets.matching import settings_of
+
+#: The sheet that says what a problem is, and the one that says what a solution is.
+SETTINGS, SOLUTION = "settings", "solution"
+HISTORY = "history"
+#: Before the name of each of a plan's own tables. People's tables may have the same names.
+PLAN = "plan_"
+
+_GROUPS = ("problem", "solver", "metrics", "details", "plan")
+
+
+@record
+class Head:
+    kind: str = column("The kind of problem.")
+    version: int = column("The version of the file format.")
+
+
+@record
+class _Standing:
+    status: str
+    stopped_by: str
+    objective: float
+    tie_breaks: tuple[float, ...]
+    bound: float
+    gap: float
+    seconds: float
+    diagnosis: str
+    problem_name: str = column(name="problem.name")
+    problem_sha256: str = column(name="problem.sha256")
+    solver_name: str = column(name="solver.name")
+    solver_version: str = column(name="solver.version")
+    solver_seed: int = column(name="solver.seed")
+    solver_options: Any = column(name="solver.options")
+
+
+@record
+class Step:
+    seconds: float | None = None
+    objective: float | None = None
+    bound: float | None = None
+
+
+def fields(kind: Kind, names: Iterable[str]) -> list[Column]:
+    """The fields of a solution's sheet. Metrics and details are whichever `names` has."""
+    own = [dataclasses.replace(f, name=f"plan.{f.name}") for f in settings_of(kind.plan)]
+    free = [name for name in names if name.startswith(("metrics.", "details."))]
+    anything = columns(_Standing)[-1]
+    named = (dataclasses.replace(anything, name=name, attribute=name) for name in free)
+    return [*own, *named, *columns(Head), *columns(_Standing)]
+
+
+def flatten(document: Mapping[str, Any]) -> dict[str, Any]:
+    """``{"solver": {"seed": 0}}`` as ``{"solver.seed": 0}``."""
+    flat = {name: value for name, value in document.items() if name not in _GROUPS}
+    for group in _GROUPS:
+        flat.update({f"{group}.{k}": v for k, v in (document.get(group) or {}).items()})
+    return flat
+
+
+def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for name, value in flat.items():
+        group, dot, inner = name.partition(".")
+        if dot:
+            document.setdefault(group, {})[inner] = value
+        else:
+            document[name] = value
+    return document

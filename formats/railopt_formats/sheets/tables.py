@@ -1,0 +1,192 @@
+"""A sheet as the rows of a table, or as settings, with the place of every value kept."""
+
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from railopt.plugin import Column, Place, suggest
+from railopt_formats.messages import refuse
+from railopt_formats.sheets.cells import Numbers, UnclearCell, decimal_mark, read_cell
+from railopt_formats.sheets.sheet import Sheet, has_unit, heading
+from railopt_formats.spellings import fold
+
+log = logging.getLogger("railopt")
+
+_MOST_WARNINGS = 10
+
+
+def spellings(fields: Iterable[Column]) -> dict[str, Column]:
+    """Fields by the folded names that a header may use: their own, or Python's."""
+    return {fold(name): each for each in fields for name in (each.attribute, each.name)}
+
+
+@dataclass
+class Reader:
+    """Reads the sheets of one file or folder, and gathers their errors to report together."""
+
+    source: str
+    #: The decimal mark, if the user gave it.
+    mark: str | None = None
+    expects_other_columns: bool = False
+    errors: list[str] = field(default_factory=list)
+    _tables: dict[Place, tuple[Sheet, list[int], dict[str, int]]] = field(default_factory=dict)
+    _settings: dict[Place, str] = field(default_factory=dict)
+
+    def table(self, sheet: Sheet, fields: Sequence[Column], at: Place) -> list[dict[str, Any]]:
+        """The rows under a sheet's header. `at` is the table's place in the document."""
+        grid = sheet.grid
+        top, headings = sheet.header(spellings(fields))
+        lines = [n for n in range(top + 1, len(grid.rows)) if any(c != "" for c in grid.rows[n])]
+        found = self._columns(sheet, top, headings, lines, fields) if headings else {}
+        self._tables[at] = (sheet, lines, found)
+        given = [each for each in fields if each.name in found]
+        cells = {each.name: _column(sheet, lines, found[each.name]) for each in given}
+        numbers = self._numbers(
+            sheet, (cell for f in given if _counts(f) for cell in cells[f.name])
+        )
+        rows: list[dict[str, Any]] = [{} for _ in lines]
+        for each in given:
+            known: dict[tuple[type, Any], Any] = {}  # most columns repeat a few values
+            for line, row, cell in zip(lines, rows, cells[each.name], strict=True):
+                if cell == "":
+                    continue
+                try:
+                    if (key := (type(cell), cell)) not in known:
+                        known[key] = read_cell(each, cell, numbers)
+                    row[each.name] = known[key]
+                except UnclearCell as error:
+                    self._fail(sheet.place(line, found[each.name], each.name), str(error))
+        self._warn_of_guess(sheet, numbers)
+        return rows
+
+    def settings(self, sheet: Sheet, fields: Sequence[Column]) -> dict[str, Any]:
+        """The values of a sheet with a name and a value to each row."""
+        known, values = spellings(fields), {}
+        exact = {each.name: each for each in fields}
+        entries = [
+            (line, column, name, exact.get(name) or known.get(fold(name)), cell)
+            for line, column, name, cell in self.pairs(sheet)
+        ]
+        numbers = self._numbers(sheet, (cell for *_, f, cell in entries if f and _counts(f)))
+        for line, column, name, each, cell in entries:
+            if each is None:
+                hint = suggest(name, exact)
+                self._fail(sheet.place(line), f"there is no setting {name!r:.60}{hint}")
+            elif (each.name,) in self._settings:
+                self._fail(sheet.place(line), f"{each.name} is set twice; keep one row")
+            else:
+                place = self._settings[each.name,] = sheet.place(line, column, each.name)
+                try:
+                    values[each.name] = read_cell(each, cell, numbers)
+                except UnclearCell as error:
+                    self._fail(place, str(error))
+        self._warn_of_guess(sheet, numbers)
+        return values
+
+    def pairs(self, sheet: Sheet) -> list[tuple[int, int, str, Any]]:
+        """The row, the value's column, the name and the cell of each setting that has a value."""
+        top, headings = sheet.header(("setting", "value"))
+        rows = sheet.grid.rows
+        if "value" in headings:
+            filled = next(index for index, text in enumerate(headings) if text)
+            left = headings.index("setting") if "setting" in headings else filled
+            top, right = top + 1, headings.index("value")
+            self._refuse_overflow(sheet, range(top, len(rows)), len(headings))
+        else:
+            top, left, right = 0, 0, 1
+            self._refuse_overflow(sheet, range(len(rows)), 2)
+        return [
+            (line, right, str(row[left]), row[right])
+            for line, row in enumerate(rows[top:], top)
+            if len(row) > max(left, right) and row[right] != ""
+        ]
+
+    def locate(self, place: Place) -> str:
+        """Where a place in the document came from."""
+        for depth in (1, 2):
+            if place[:depth] in self._tables:
+                sheet, lines, found = self._tables[place[:depth]]
+                number, name = (*place[depth:], "", "")[:2]
+                line = lines[number] if isinstance(number, int) else None
+                return sheet.place(line, found.get(str(name)), str(name))
+        names = [str(step) for step in place]
+        for key in (".".join(names[:2]), *names[:1]):
+            if (key,) in self._settings:
+                return self._settings[key,]
+        return ", ".join(names)
+
+    def finish(self) -> None:
+        refuse(dict.fromkeys(self.errors))
+
+    def _columns(
+        self,
+        sheet: Sheet,
+        top: int,
+        headings: list[str],
+        lines: list[int],
+        fields: Sequence[Column],
+    ) -> dict[str, int]:
+        """Where each field's column is. What is missing is an error, and what is over a warning."""
+        known, header = spellings(fields), sheet.grid.rows[top]
+        found: dict[str, int] = {}
+        for index, text in enumerate(headings):
+            if text in known and found.setdefault(known[text].name, index) != index:
+                message = f"is a second column for {known[text].name}; keep one"
+                self._fail(sheet.place(top, index, header[index]), message)
+            elif text in known and has_unit(header[index]):
+                message = f"is read as {known[text].name}, and its unit is not converted"
+                self._warn(sheet.place(top, index, header[index]), message)
+        spare = [str(cell) for cell in header if heading(cell) not in known and cell != ""]
+        missing = [each for each in fields if each.required and each.name not in found]
+        for each in missing:
+            hint = suggest(each.name, spare)
+            cure = f"{hint} Then rename it" if hint.endswith("?") else f"; add it. {each.doc}"
+            self._fail(sheet.place(top), f"the header has no column {each.name!r}{cure}".strip())
+        if not missing:
+            self._refuse_overflow(sheet, lines, len(header))
+        if not missing and not self.expects_other_columns:
+            unused = [each.name for each in fields if each.name not in found]
+            self._warn_of_ignored(sheet, top, lines, set(found.values()), unused)
+        return found
+
+    def _refuse_overflow(self, sheet: Sheet, lines: Iterable[int], width: int) -> None:
+        """A separator inside an unquoted value shifts the rest of its row."""
+        rows, separator = sheet.grid.rows, sheet.grid.separator
+        for line in lines if separator else ():
+            if any(rows[line][width:]):
+                cure = f"put quotes around a value that holds {separator!r}"
+                self._fail(sheet.place(line), f"has more cells than the header's {width}; {cure}")
+
+    def _warn_of_ignored(
+        self, sheet: Sheet, top: int, lines: list[int], taken: set[int], unused: list[str]
+    ) -> None:
+        rows = sheet.grid.rows
+        filled = {index for line in lines for index, cell in enumerate(rows[line]) if cell != ""}
+        for index in sorted(filled - taken)[:_MOST_WARNINGS]:
+            name = f"{rows[top][index]!s:.60}" if index < len(rows[top]) else ""
+            hint = suggest(name, unused) if name else ": it has no name"
+            self._warn(sheet.place(None, index, name), "is ignored" + hint * ("choose" not in hint))
+
+    def _numbers(self, sheet: Sheet, cells: Iterator[Any]) -> Numbers:
+        return Numbers(self.mark or decimal_mark(cells), sheet.grid.separator in ("", ","))
+
+    def _warn_of_guess(self, sheet: Sheet, numbers: Numbers) -> None:
+        if numbers.guessed:
+            cure = "if it is a decimal comma, add --set decimal=comma"
+            self._warn(sheet.label, f"the comma in {numbers.guessed} is read as thousands; {cure}")
+
+    def _warn(self, place: str, message: str) -> None:
+        log.warning("%s", ": ".join(filter(None, (self.source, place, message))))
+
+    def _fail(self, place: str, message: str) -> None:
+        self.errors.append(": ".join(filter(None, (self.source, place, message))))
+
+
+def _column(sheet: Sheet, lines: list[int], index: int) -> list[Any]:
+    rows = map(sheet.grid.rows.__getitem__, lines)
+    return [row[index] if index < len(row) else "" for row in rows]
+
+
+def _counts(each: Column) -> bool:
+    return each.type in ("integer", "number") and not each.is_list

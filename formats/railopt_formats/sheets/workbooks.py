@@ -1,0 +1,173 @@
+"""Excel workbooks, through openpyxl."""
+
+import contextlib
+import datetime
+import functools
+import io
+import math
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+
+from railopt import InputError, Problem
+from railopt.plugin import Result, read_bytes, replacing
+from railopt_formats.archives import unpacking
+from railopt_formats.sheets.matching import LONGEST_NAME
+from railopt_formats.sheets.pages import Page, guide_page, pages_of
+from railopt_formats.sheets.sheet import MOST_CELLS, Grid, Sheet, Unreadable, column_letters, trim
+
+MOST_UNPACKED_BYTES = 1 << 29
+# Excel's own limits.
+_MOST_ROWS = 1 << 20
+_LONGEST_TEXT = 32_767
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_CALCULATED = Unreadable("holds a formula without a result; open the workbook and save it")
+_BOLD = Font(bold=True)
+
+
+def workbook_sheets(path: Path) -> list[Sheet]:
+    data = read_bytes(path)
+    if not data.startswith(b"PK"):
+        raise InputError(
+            f"{path}: is not an .xlsx workbook, or has a password; save it as .xlsx without one"
+        )
+    with unpacking(path):
+        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    if size > MOST_UNPACKED_BYTES:
+        limit = MOST_UNPACKED_BYTES >> 20
+        raise InputError(f"{path}: unpacks to more than the limit of {limit} MB; use CSV files")
+
+    @functools.cache
+    def book(results: bool) -> Any:
+        return openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=results, keep_links=False
+        )
+
+    with _opening(path):
+        names = [str(worksheet.title) for worksheet in book(False).worksheets]
+    return [Sheet(n, f"sheet {n}", functools.partial(_grid, path, book, n)) for n in names]
+
+
+@contextlib.contextmanager
+def _opening(path: Path) -> Iterator[None]:
+    """openpyxl meets a damaged part with whatever error its parser happens to raise."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it drops
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(f"{path}: is damaged ({error!s:.200}); save it again") from error
+
+
+def _grid(path: Path, book: Callable[[bool], Any], name: str) -> Grid:
+    """Formulas and their results cannot be had in one pass, and few sheets need the second."""
+    with _opening(path):
+        rows = _rows(path, book(False), name)
+        if any(_NOT_CALCULATED in row for row in rows):
+            for row, results in zip(rows, _rows(path, book(True), name), strict=True):
+                row[:] = (
+                    cell if result is None else result
+                    for cell, result in zip(row, results, strict=True)
+                )
+    return Grid([["" if cell is None else cell for cell in row] for row in rows])
+
+
+def _rows(path: Path, book: Any, name: str) -> list[list[Any]]:
+    worksheet = book[name]
+    worksheet.reset_dimensions()  # the size that a sheet states is often wrong
+    rows: list[list[Any]] = []
+    cells = 0
+    for row in worksheet.iter_rows():
+        rows.append([_value(cell, book.epoch) for cell in row])
+        cells += len(row)
+        if cells > MOST_CELLS or len(rows) > _MOST_ROWS:
+            limit = f"{_MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
+            raise InputError(f"{path}: sheet {name} has more than the limit of {limit}; split it")
+    return rows
+
+
+def _value(cell: Any, epoch: datetime.datetime) -> Any:
+    value = cell.value
+    if cell.data_type == "f":
+        return _NOT_CALCULATED
+    if cell.data_type == "e":
+        return Unreadable(f"holds the error {value}; mend its formula")
+    if isinstance(value, str) or cell.data_type == "str":  # the latter: a formula that gave ""
+        return trim(value or "")
+    if isinstance(value, datetime.time):
+        return datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.datetime):
+        # A time past 24:00 is stored as a date early in the calendar's first year.
+        start = datetime.datetime(1899, 12, 31) if epoch.year < 1900 else epoch
+        return value - start if (value - start).days < 59 else value
+    if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))  # 7, shown as 007
+    return value
+
+
+def write_workbook(subject: Problem | Result, path: Path) -> None:
+    pages = pages_of(subject)
+    if isinstance(subject, Problem):
+        pages.append(guide_page(subject))
+    for page in pages:
+        cells = () if page.for_people else (cell for row in page.rows for cell in row)
+        too_long = any(isinstance(cell, str) and len(cell) > _LONGEST_TEXT for cell in cells)
+        if too_long or len(page.rows) >= _MOST_ROWS:
+            what = "a cell longer" if too_long else "more rows"
+            raise InputError(
+                f"{path}: {page.name} has {what} than Excel allows; write JSON instead"
+            )
+    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for page in pages:
+        _fill(book.create_sheet(page.name[:LONGEST_NAME]), page)
+    book.save(content)
+    with replacing(path) as stream:
+        stream.write(content.getvalue())
+
+
+def _fill(worksheet: Any, page: Page) -> None:
+    # As text, so that Excel keeps 007 and 25:30 as they are typed.
+    as_text = {i for i, f in enumerate(page.fields) if f.type in ("text", "clock") or f.is_list}
+    for index, name in enumerate(page.header):
+        sample = [name, *(row[index] for row in page.rows[:200] if row[index] is not None)]
+        dimension = worksheet.column_dimensions[column_letters(index)]
+        dimension.width = min(100, 3 + max(len(str(cell)) for cell in sample))
+        if index in as_text:
+            dimension.number_format = "@"
+    worksheet.freeze_panes = "A2"
+    header = [_typed_cell(worksheet, name, "s") for name in page.header]
+    for cell in header:
+        cell.font = _BOLD
+    worksheet.append(header)
+    for row in page.rows:
+        worksheet.append([_cell(worksheet, value, i in as_text) for i, value in enumerate(row)])
+
+
+def _cell(worksheet: Any, value: Any, as_text: bool) -> Any:
+    if isinstance(value, float):
+        # openpyxl would round away the last digit.
+        return _typed_cell(worksheet, repr(value), "n" if math.isfinite(value) else "s")
+    if not isinstance(value, str):
+        return value
+    cell = _typed_cell(worksheet, value, "s")
+    if as_text:
+        cell.number_format = "@"
+    return cell
+
+
+def _typed_cell(worksheet: Any, text: str, data_type: str) -> Any:
+    """Left to itself, openpyxl makes a formula of text that starts with ``=``."""
+    if len(text) > _LONGEST_TEXT:
+        text = text[: _LONGEST_TEXT - 3] + "..."
+    cell: Any = WriteOnlyCell(worksheet, _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text))
+    cell.data_type = data_type
+    return cell
