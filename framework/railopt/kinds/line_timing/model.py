@@ -1,0 +1,53 @@
+"""The records of a line-timing problem and its plan."""
+
+from typing import ClassVar
+
+from railopt import Problem
+from railopt.plugin import column, record
+
+#: Times this near, in hours, are equal.
+INSTANT = 1e-9
+
+
+@record
+class Yard:
+    id: str = column("The yard's name.", key=True)
+    run_hours: float = column("Running time from the first yard.", minimum=0, maximum=10_000)
+
+
+@record
+class Train:
+    id: str = column("The train's name.", key=True)
+    origin: str = column("The yard where it starts.", name="from", ref="yards")
+    destination: str = column("The later yard where it ends.", name="to", ref="yards")
+
+
+@record
+class Flow:
+    origin: str = column("The yard where the cars arise.", name="from", ref="yards")
+    destination: str = column("The later yard that they are bound for.", name="to", ref="yards")
+    cars: float = column("Cars a period, arising evenly.", minimum=0, scales=True)
+
+
+@record
+class LineTimingProblem(Problem):
+    kind: ClassVar[str] = "line-timing"
+
+    yards: tuple[Yard, ...] = column("The yards, in line order.")
+    trains: tuple[Train, ...] = column("The trains, in order. Each stops at every yard on its run.")
+    flows: tuple[Flow, ...] = column("The traffic.")
+    period_hours: float = column(
+        "The timetable repeats after this long.", default=24.0, minimum=0.01, maximum=10_000
+    )
+    reorder: bool = column("Whether the solver also chooses the trains' order.", default=False)
+
+
+@record
+class TimedTrain:
+    id: str = column("The train.", ref="trains")
+    referred_hours: float = column("When it would have left the first yard.")
+
+
+@record
+class LineTimingPlan:
+    trains: tuple[TimedTrain, ...] = column("Every train, in order.")

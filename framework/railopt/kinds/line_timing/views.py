@@ -1,0 +1,82 @@
+"""A line timing in the planner's words: clock times, yard by yard."""
+
+from collections import defaultdict
+from itertools import accumulate
+
+from railopt import Table
+from railopt.kinds.line_timing.checker import headways, mean_waits, passages
+from railopt.kinds.line_timing.model import INSTANT, LineTimingPlan, LineTimingProblem
+from railopt.plugin import Score, counted, format_clock, format_number
+
+_NAMED_PAIRS = 5
+
+
+def describe(problem: LineTimingProblem, plan: LineTimingPlan, score: Score) -> str:
+    headline = (
+        f"Cars wait {counted(score.objective, 'car-hour')} every "
+        f"{counted(problem.period_hours, 'hour')}, "
+        f"{format_number(score.metrics['mean_wait_hours'])} hours each on average."
+    )
+    if not (together := _together(problem, plan)):
+        return f"{headline}\nNo two trains are at a yard together."
+    pairs = [f"{ahead} and {behind}" for ahead, behind in together]
+    rest = f"; and {len(pairs) - _NAMED_PAIRS} more pairs" if len(pairs) > _NAMED_PAIRS else ""
+    named = "; ".join(pairs[:_NAMED_PAIRS])
+    return f"{headline}\nThese trains coincide, and might be merged: {named}{rest}."
+
+
+def tables(problem: LineTimingProblem, plan: LineTimingPlan) -> dict[str, Table]:
+    waits = mean_waits(problem, plan)
+    flows = [
+        (flow.origin, flow.destination, flow.cars, wait, flow.cars * (wait or 0.0))
+        for flow in problem.flows
+        for wait in [waits.get((flow.origin, flow.destination))]
+    ]
+    together = [(*pair, yards[0], yards[-1]) for pair, yards in _together(problem, plan).items()]
+    return {
+        "timetable": _timetable(problem, plan),
+        "coinciding": Table("Trains that coincide", ("train", "with", "from", "to"), together),
+        "waiting": Table("Waiting", ("from", "to", "cars", "mean_wait_hours", "car_hours"), flows),
+    }
+
+
+def _timetable(problem: LineTimingProblem, plan: LineTimingPlan) -> Table:
+    """Each train starts within the first period; later in its run the hours may pass it."""
+    place = {yard.id: number for number, yard in enumerate(problem.yards)}
+    trains = {train.id: train for train in problem.trains}
+    aboard = _cars_leaving(problem, plan)
+    rows = []
+    for turn, timed in enumerate(plan.trains):
+        first, last = place[trains[timed.id].origin], place[trains[timed.id].destination]
+        lead = problem.yards[first].run_hours
+        start = timed.referred_hours + lead - problem.yards[0].run_hours
+        start = (start + INSTANT) % problem.period_hours
+        for number, yard in enumerate(problem.yards[first : last + 1], start=first):
+            clock = format_clock((start + yard.run_hours - lead) * 3600)
+            cars = round(aboard[turn, number], 6) + 0.0 if number < last else None
+            rows.append((timed.id, yard.id, clock, cars))
+    return Table("Timetable", ("train", "yard", "time", "cars_leaving"), rows)
+
+
+def _cars_leaving(problem: LineTimingProblem, plan: LineTimingPlan) -> dict[tuple[int, int], float]:
+    """By train and yard, if each car takes the first train that goes its way."""
+    place = {yard.id: number for number, yard in enumerate(problem.yards)}
+    bound_for = [[0.0] * len(place) for _ in place]
+    for flow in problem.flows:
+        bound_for[place[flow.origin]][place[flow.destination]] += flow.cars
+    reaching = [list(accumulate(reversed(cars)))[::-1] for cars in bound_for]
+    aboard: dict[tuple[int, int], float] = defaultdict(float)
+    for passage in passages(problem, plan):
+        cars = reaching[passage.origin][passage.yard]
+        for turn, share in passage.shares.items():
+            aboard[turn % len(plan.trains), passage.yard - 1] += share * cars
+    return aboard
+
+
+def _together(problem: LineTimingProblem, plan: LineTimingPlan) -> dict[tuple[str, str], list[str]]:
+    """The yards at which a train follows another at once."""
+    yards = defaultdict(list)
+    for yard, ahead, behind, gap in headways(problem, plan):
+        if gap <= INSTANT:
+            yards[ahead, behind].append(yard)
+    return yards
