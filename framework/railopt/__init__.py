@@ -1,6 +1,7 @@
 """Rail and transit planning: state a problem once, solve it with any solver, trust the answer."""
 
 from railopt.core.checking import Verdict, check
+from railopt.core.comparison import Comparison, compare
 from railopt.core.errors import InputError, SolverFault
 from railopt.core.incumbent import Progress
 from railopt.core.problem import Problem
@@ -10,6 +11,7 @@ from railopt.core.storage import example, load, save
 from railopt.core.tables import Table
 
 __all__ = [
+    "Comparison",
     "InputError",
     "Problem",
     "Progress",
@@ -18,6 +20,7 @@ __all__ = [
     "Table",
     "Verdict",
     "check",
+    "compare",
     "example",
     "load",
     "save",

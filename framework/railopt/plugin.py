@@ -30,6 +30,7 @@ from railopt.core.run import Run
 from railopt.core.selection import Declined
 from railopt.core.solver import Outcome, Solver
 from railopt.core.tables import cell_text
+from railopt.core.worker import Worker
 
 __all__ = [
     "Chart",
@@ -50,6 +51,7 @@ __all__ = [
     "Score",
     "Solver",
     "Violation",
+    "Worker",
     "add_limit_arguments",
     "add_problem_arguments",
     "cell_text",

@@ -1,12 +1,17 @@
 """The one way into OR-Tools: limits, interruption and honest statuses for every back end."""
 
+import contextlib
+import ctypes
+import functools
 import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+import ortools
 from ortools.math_opt import callback_pb2, parameters_pb2, result_pb2, solution_pb2
 from ortools.math_opt.core.python import solver as mathopt
 from ortools.util.python.pybind_solve_interrupter import PySolveInterrupter
@@ -62,6 +67,8 @@ def optimise(
     # End a little early: the plan has still to be read out and checked.
     allowed = run.remaining - min(0.5, 0.03 * run.remaining)
     parameters = protos.parameters_proto(backend, min(seconds, allowed), run.seed, run.threads, gap)
+    if backend == "scip":
+        _silence_scip()
     if tune:
         tune(parameters)
     hints = protos.hint_proto(hint if model.integer.any() else None)
@@ -138,6 +145,14 @@ def read_answer(result: Any, model: LinearModel) -> Answer:
         None if dual is None else protos.dense(dual.dual_values, len(model.row_lower)),
         None if dual is None else protos.dense(dual.reduced_costs, len(model.cost)),
     )
+
+
+@functools.cache
+def _silence_scip() -> None:
+    """MathOpt's interrupter makes SCIP print two harmless errors. Real ones come as statuses."""
+    for library in Path(ortools.__file__).parent.glob(".libs/libscip*"):
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(str(library)).SCIPmessageSetErrorPrinting(None, None)
 
 
 def _point(vector: Any, model: LinearModel) -> Floats:

@@ -1,0 +1,37 @@
+"""`networkx`: a plain cross-check for fleet problems."""
+
+from collections import Counter
+
+from railopt.kinds.fleet import FleetProblem
+from railopt.plugin import Outcome, Run, Solver, hookimpl
+
+#: Past this, pure Python takes minutes.
+MOST_ARCS = 50_000
+
+
+def _declines(problem: FleetProblem) -> str | None:
+    moves = Counter(move.origin for move in problem.empty_moves)
+    arcs = sum(6 + moves[trip.destination] for trip in problem.trips)
+    if arcs > MOST_ARCS:
+        return f"its plain graph would have about {arcs:,} arcs, and it takes {MOST_ARCS:,}"
+    return None
+
+
+def _solve(problem: FleetProblem, run: Run) -> Outcome:
+    from railopt_networkx.solver import solve
+
+    return solve(problem, run)
+
+
+@hookimpl
+def railopt_solvers() -> list[Solver]:
+    solver = Solver(
+        name="networkx",
+        kind=FleetProblem.kind,
+        summary="A cross-check in pure Python, on a graph of its own with a node for every event",
+        solve=_solve,
+        exact=True,
+        declines=_declines,
+        priority=10,
+    )
+    return [solver]

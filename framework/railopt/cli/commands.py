@@ -1,9 +1,13 @@
 """The core's own commands, registered as any plugin's are."""
 
-from railopt.cli import solving
+from railopt.cli import catalogue, comparing, solving
 from railopt.plugin import Command, hookimpl
 
 
 @hookimpl
 def railopt_commands() -> list[Command]:
-    return [solving.SOLVE, solving.CHECK, solving.CONVERT]
+    return [
+        *(solving.SOLVE, solving.CHECK, solving.CONVERT),
+        *(comparing.COMPARE, comparing.DEMO),
+        *(catalogue.SOLVERS, catalogue.SCHEMA, catalogue.EXAMPLE),
+    ]

@@ -5,7 +5,6 @@ import contextlib
 import json
 import os
 import sys
-import threading
 import traceback
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -14,6 +13,7 @@ from typing import NoReturn
 from railopt.cli.terminal import logging_to_stderr
 from railopt.core import registry
 from railopt.core.errors import InputError, SolverFault
+from railopt.core.supervision import solver_left_behind
 from railopt.core.tables import SHOWN_ROWS, printable
 
 # The commands of a first visit come first in the help; the rest follow by name.
@@ -99,7 +99,7 @@ def console() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     status = main()
-    if any(thread.name == "railopt-solver" for thread in threading.enumerate()):
+    if solver_left_behind():
         # A solver that would not stop must not hold up the exit.
         sys.stdout.flush()
         sys.stderr.flush()

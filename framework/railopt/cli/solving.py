@@ -40,7 +40,7 @@ def write_outputs(subject: Problem | Result, args: Namespace) -> None:
         raise InputError("\n".join(failures))
 
 
-def _refuse_overwriting_problem(args: Namespace) -> None:
+def refuse_overwriting_problem(args: Namespace) -> None:
     for path in args.output:
         if path.exists() and Path(args.problem).exists() and path.samefile(args.problem):
             raise InputError(f"{path}: is the problem itself; write the result to another file")
@@ -56,7 +56,7 @@ def _configure_solve(parser: ArgumentParser) -> None:
 
 
 def _solve(args: Namespace) -> Result:
-    _refuse_overwriting_problem(args)
+    refuse_overwriting_problem(args)
     problem = arguments.problem_from(args)
     start = arguments.solution_from(args.start) if args.start else None
     with ProgressLine() as progress:

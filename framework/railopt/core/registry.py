@@ -23,6 +23,8 @@ T = TypeVar("T")
 log = logging.getLogger("railopt")
 
 _versions: dict[str, str] = {}
+#: Those registered by `using`, which a worker process has to be given.
+temporary_plugins: list[object] = []
 
 
 @functools.cache
@@ -46,6 +48,13 @@ def _manager() -> pluggy.PluginManager:
     return manager
 
 
+def quietly_load() -> None:
+    """Load the plugins in a process whose parent has already reported the broken ones."""
+    log.disabled = True
+    _manager()
+    log.disabled = False
+
+
 def _report_broken(plugin: str, what: str, error: BaseException) -> None:
     log.warning(
         "plugin %r %s (%s: %s). Mend or uninstall it, or set RAILOPT_DISABLE=%s",
@@ -57,11 +66,13 @@ def _report_broken(plugin: str, what: str, error: BaseException) -> None:
 def using(plugin: object) -> Iterator[None]:
     """Register a module or object with hook implementations for the length of a block."""
     _manager().register(plugin)
+    temporary_plugins.append(plugin)
     _catalogue.cache_clear()
     try:
         yield
     finally:
         _manager().unregister(plugin)
+        temporary_plugins.remove(plugin)
         _catalogue.cache_clear()
 
 

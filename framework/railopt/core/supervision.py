@@ -25,6 +25,16 @@ def grace(time_limit: float | None) -> float:
     return max(0.8, 0.08 * (time_limit or 0))
 
 
+def solver_left_behind() -> bool:
+    """Whether a solver or a back end that would not stop is still running in this process."""
+    for thread in threading.enumerate():
+        if thread.name == "railopt-solver":
+            thread.join(0.1)  # one that has answered may not quite have ended
+            if thread.is_alive():
+                return True
+    return False
+
+
 def supervise(
     solver: Solver,
     problem: Problem,

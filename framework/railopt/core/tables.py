@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas
 
 SHOWN_ROWS = 25
+SHOWN_CHARACTERS = 90
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -34,11 +35,13 @@ class Table:
         return pandas.DataFrame(list(self.rows), columns=list(self.columns))
 
     def to_text(self, most_rows: int | None = SHOWN_ROWS) -> str:
-        """The title and the first rows, aligned, with numbers to the right."""
+        """The title and the first rows, aligned. With None, every row and every cell whole."""
         rows = self.rows[:most_rows]
         lines = [list(self.columns), *([cell_text(cell) for cell in row] for row in rows)]
+        if most_rows is not None:
+            lines = [[_clipped(text) for text in line] for line in lines]
         for index in range(len(self.columns)):
-            width = min(60, max(len(line[index]) for line in lines))
+            width = max(len(line[index]) for line in lines)
             numeric = any(type(row[index]) in (int, float) for row in rows)
             for line in lines:
                 line[index] = line[index].rjust(width) if numeric else line[index].ljust(width)
@@ -62,6 +65,10 @@ class Table:
             f"<table><caption>{html.escape(self.title)}</caption>"
             f"<tr>{line('th', self.columns)}</tr>{body}</table>{self._rest(len(rows))}"
         )
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= SHOWN_CHARACTERS else text[: SHOWN_CHARACTERS - 3] + "..."
 
 
 def cell_text(cell: Any) -> str:

@@ -1,0 +1,31 @@
+"""`ortools-lp` for fleet problems."""
+
+from typing import Literal
+
+from railopt.kinds.fleet import FleetProblem
+from railopt.plugin import Outcome, Run, Solver, column, hookimpl, record
+
+
+@record
+class Options:
+    backend: Literal["glop", "highs"] = column("The simplex code to use.", default="highs")
+
+
+def _solve(problem: FleetProblem, run: Run[Options]) -> Outcome:
+    from railopt_exact.fleet.solver import solve
+
+    return solve(problem, run)
+
+
+@hookimpl
+def railopt_solvers() -> list[Solver]:
+    solver = Solver(
+        name="ortools-lp",
+        kind=FleetProblem.kind,
+        summary="The merged network as a linear program, rank by rank",
+        solve=_solve,
+        exact=True,
+        options=Options,
+        priority=50,
+    )
+    return [solver]

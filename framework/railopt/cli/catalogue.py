@@ -1,0 +1,111 @@
+"""The commands that show what is installed: solvers, schema and example."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import railopt
+from railopt.cli.solving import add_outputs, write_outputs
+from railopt.core import registry
+from railopt.core.documents import problem_schema
+from railopt.core.extensions import Command
+from railopt.core.records import columns
+from railopt.core.results import Reply, Result
+from railopt.core.solution_file import solution_schema
+from railopt.core.tables import Table
+
+
+class _Listing(Reply):
+    """A listing is never cut short."""
+
+    def to_text(self, most_rows: int | None = None) -> str:
+        return super().to_text(None)
+
+
+def _configure_solvers(parser: ArgumentParser) -> None:
+    parser.add_argument("kind", nargs="?", metavar="KIND", help="only this kind's, with options")
+
+
+def _solvers(args: Namespace) -> Result:
+    solvers = registry.solvers(registry.find_kind(args.kind).name if args.kind else None)
+    listed: list[dict[str, Any]] = []
+    for solver in solvers:
+        options = [
+            {
+                "name": o.name,
+                "default": o.default,
+                "meaning": o.doc,
+                "choices": o.schema.get("enum"),
+            }
+            for o in columns(solver.options)
+        ]
+        listed.append(
+            {
+                "kind": solver.kind,
+                "name": solver.name,
+                "exact": solver.exact,
+                "default": not listed or listed[-1]["kind"] != solver.kind,
+                "summary": solver.summary,
+                "version": solver.version,
+                "options": options,
+            }
+        )
+    shown = ("kind", "name", "exact", "default", "summary")
+    tables = {"solvers": Table("", shown, [[entry[key] for key in shown] for entry in listed])}
+    if args.kind:
+        rows = [
+            (entry["name"], *option.values()) for entry in listed for option in entry["options"]
+        ]
+        tables["options"] = Table(
+            "Options", ("solver", "option", "default", "meaning", "choices"), rows
+        )
+    summary = "" if args.kind else "For a kind's options, run `railopt solvers KIND`."
+    return _Listing(summary, {"solvers": listed}, tables)
+
+
+def _configure_schema(parser: ArgumentParser) -> None:
+    parser.add_argument("kind", metavar="KIND")
+    parser.add_argument("--solution", action="store_true", help="of its solutions instead")
+
+
+def _schema(args: Namespace) -> Result:
+    kind = registry.find_kind(args.kind)
+    schema = solution_schema(kind) if args.solution else problem_schema(kind)
+    return Reply(json.dumps(schema, indent=2), schema)
+
+
+def _configure_example(parser: ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="without one, list them")
+    add_outputs(parser, "write it to a file instead of printing it")
+
+
+def _example(args: Namespace) -> Result:
+    if args.name is None:
+        if args.output:
+            raise railopt.InputError("name the example to write; `railopt example` lists them")
+        rows = [(e.name, e.kind, e.summary) for e in registry.examples().values() if e.listed]
+        table = Table("", ("name", "kind", "summary"), rows)
+        summary = "Any command takes an example's name in place of a file."
+        return _Listing(summary, {"examples": table.records()}, {"examples": table})
+    problem = railopt.example(args.name)
+    if not args.output:
+        return Reply(json.dumps(problem.to_dict(), indent=2), problem.to_dict())
+    write_outputs(problem, args)
+    return Reply(f"Next: railopt solve {args.output[0]}", {"written": list(map(str, args.output))})
+
+
+SOLVERS = Command(
+    name="solvers",
+    summary="List the installed solvers.",
+    configure=_configure_solvers,
+    run=_solvers,
+)
+SCHEMA = Command(
+    name="schema", summary="Print a kind's JSON Schema.", configure=_configure_schema, run=_schema
+)
+EXAMPLE = Command(
+    name="example",
+    summary="List the bundled examples, or write one as a template.",
+    configure=_configure_example,
+    run=_example,
+)

@@ -1,0 +1,72 @@
+"""The commands that set solvers side by side: compare and demo."""
+
+import logging
+from argparse import ArgumentParser, Namespace
+
+import railopt
+from railopt.cli.solving import add_outputs, refuse_overwriting_problem, write_outputs
+from railopt.cli.terminal import ProgressLine
+from railopt.core import arguments, registry
+from railopt.core.extensions import Command
+from railopt.core.kind import Example
+from railopt.core.results import Reply, Result
+
+DEMO_SECONDS = 10
+
+
+def _configure_compare(parser: ArgumentParser) -> None:
+    arguments.add_problem_arguments(parser)
+    parser.add_argument(
+        "--solver", action="append", metavar="NAME", help="may be repeated; default: all"
+    )
+    add_outputs(parser, "write the comparison")
+    arguments.add_limit_arguments(parser)
+
+
+def _compare(args: Namespace) -> Result:
+    refuse_overwriting_problem(args)
+    problem, limits = arguments.problem_from(args), arguments.limits_from(args)
+    with ProgressLine() as progress:
+        comparison = railopt.compare(problem, args.solver, on_progress=progress, **limits)
+    write_outputs(comparison, args)
+    return comparison
+
+
+def _configure_demo(parser: ArgumentParser) -> None:
+    parser.add_argument("kind", nargs="?", metavar="KIND", help="default: every kind")
+
+
+def _demo(args: Namespace) -> Result:
+    kinds = [registry.find_kind(args.kind)] if args.kind else list(registry.kinds().values())
+    firsts: dict[str, Example] = {}
+    for example in registry.examples().values():
+        if example.listed:
+            firsts.setdefault(example.kind, example)
+    pages, documents, status = [], [], 0
+    for kind in (kind for kind in kinds if kind.name in firsts):
+        name = firsts[kind.name].name
+        logging.getLogger("railopt").info("Comparing the %s solvers on %s", kind.name, name)
+        with ProgressLine() as progress:
+            problem = railopt.example(name)
+            comparison = railopt.compare(problem, time_limit=DEMO_SECONDS, on_progress=progress)
+        pages.append(f"== {kind.name}: {kind.summary}\n{comparison}")
+        documents.append(comparison.to_dict())
+        status = max(status, comparison.exit_status)
+        if any(solution.stopped_by == "interrupt" for solution in comparison.solutions.values()):
+            break
+    pages.append("Next: `railopt example` lists the examples, and `railopt solve NAME` solves one.")
+    return Reply("\n\n".join(pages), {"comparisons": documents}, exit_status=status)
+
+
+COMPARE = Command(
+    name="compare",
+    summary="Run every solver that accepts a problem, side by side.",
+    configure=_configure_compare,
+    run=_compare,
+)
+DEMO = Command(
+    name="demo",
+    summary="Cross-check the solvers on a bundled example of each kind.",
+    configure=_configure_demo,
+    run=_demo,
+)

@@ -1,0 +1,102 @@
+"""Why a fleet problem has no plan, in the planner's terms."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from railopt.kinds.fleet.words import station_names, vehicles
+from railopt.toolkit.fleet.schedule import Schedule
+
+MOST_NAMED = 8
+
+
+def oversized(schedule: Schedule) -> str | None:
+    """Trips that need more cars than they may carry."""
+    problem = schedule.problem
+    clashes = [
+        f"Trip {problem.trips[row].id!r} needs {vehicles(problem, int(schedule.fewest[row]))} "
+        f"and may carry {schedule.most[row]}."
+        for row in np.flatnonzero(schedule.fewest > schedule.most).tolist()
+    ]
+    cure = "Raise max_cars, section_cars or seats_per_car, or lower min_load_factor or min_cars."
+    return "\n".join([*_first(clashes), cure]) if clashes else None
+
+
+def unbalanced(schedule: Schedule) -> str:
+    """The stations that gain and lose cars, however spare cars ride along or run empty.
+
+    Cars can always wait, so times do not matter: it is a maximum flow between stations.
+    """
+    problem, names = schedule.problem, station_names(schedule.problem)
+    gains = _least_imbalance(schedule)
+    if not gains:
+        raise RuntimeError("no flow was found, though every station can be balanced")
+
+    def where(place: int) -> str:
+        pool, station = schedule.places[place]
+        return names[station] + ("" if pool is None else f" (pool {pool})")
+
+    def sentences(verb: str, changes: Counter[int]) -> list[str]:
+        told = [
+            f"{where(p)} {verb} {vehicles(problem, n)} a period." for p, n in changes.most_common()
+        ]
+        return _first(told)
+
+    returns = [
+        f"{vehicles(problem, cars)} from {where(source)} to {where(target)}"
+        for source, target, cars in _pairings(schedule, gains)
+    ]
+    return "\n".join(
+        [
+            *sentences("gains", +gains),
+            *sentences("loses", -gains),
+            f"To cure it, bring back {'; '.join(_first(returns))}.",
+            "Raise the size limits of trips that run that way, add a trip or an empty move, or "
+            "set repeat=false if the timetable runs only once.",
+        ]
+    )
+
+
+def _least_imbalance(schedule: Schedule) -> Counter[int]:
+    import networkx as nx
+
+    came, left, room = Counter[int](), Counter[int](), Counter[tuple[int, int]]()
+    columns = (schedule.origin, schedule.destination, schedule.fewest, schedule.most)
+    for origin, destination, fewest, most in zip(*(c.tolist() for c in columns), strict=True):
+        left[origin] += fewest
+        came[destination] += fewest
+        room[origin, destination] += most - fewest
+    graph: nx.DiGraph[Any] = nx.DiGraph()
+    for place in range(len(schedule.places)):
+        graph.add_edge("surplus", ("in", place), capacity=came[place])
+        graph.add_edge(("out", place), "shortage", capacity=left[place])
+        for target in (place, *schedule.moves.get(place, ())):
+            graph.add_edge(("in", place), ("out", target))
+    for (origin, destination), spare in room.items():
+        graph.add_edge(("out", origin), ("in", destination), capacity=spare)
+    # Shortest paths first, so that cars stay put where they can and the blame stays local.
+    _, flow = nx.maximum_flow(graph, "surplus", "shortage", flow_func=nx.flow.edmonds_karp)
+    gains = Counter[int]()
+    for place in range(len(schedule.places)):
+        stuck = came[place] - flow["surplus"]["in", place]
+        lacking = left[place] - flow["out", place]["shortage"]
+        if stuck != lacking:
+            gains[place] = stuck - lacking
+    return gains
+
+
+def _pairings(schedule: Schedule, gains: Counter[int]) -> Iterator[tuple[int, int, int]]:
+    lacking = -gains
+    for source, spare in (+gains).most_common():
+        for target, wanted in lacking.most_common():
+            if spare and wanted and schedule.places[source][0] == schedule.places[target][0]:
+                cars = min(spare, wanted)
+                spare, lacking[target] = spare - cars, wanted - cars
+                yield source, target, cars
+
+
+def _first(items: list[str]) -> list[str]:
+    rest = len(items) - MOST_NAMED
+    return items if rest <= 0 else [*items[:MOST_NAMED], f"... and {rest:,} more"]
