@@ -1,0 +1,40 @@
+"""`ortools-mip` for timetables: the proven optimum on the time grid."""
+
+from railopt.kinds.timetable import TimetableProblem
+from railopt.plugin import Outcome, Run, Solver, column, hookimpl, record
+from railopt_exact.backends import MipBackend
+
+MOST_TRAVELLERS = 20_000
+
+
+@record
+class Options:
+    backend: MipBackend = column("The integer solver inside OR-Tools.", default="scip")
+
+
+def _solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
+    from railopt_exact.timetable.solver import solve
+
+    return solve(problem, run, run.options.backend)
+
+
+def _declines(problem: TimetableProblem) -> str | None:
+    if len(problem.travellers) > MOST_TRAVELLERS:
+        return f"it takes at most {MOST_TRAVELLERS:,} rows of travellers; use the solver young"
+    return None
+
+
+@hookimpl
+def railopt_solvers() -> list[Solver]:
+    return [
+        Solver(
+            name="ortools-mip",
+            kind=TimetableProblem.kind,
+            summary="An integer program on the time grid",
+            solve=_solve,
+            exact=True,
+            options=Options,
+            declines=_declines,
+            priority=50,
+        )
+    ]

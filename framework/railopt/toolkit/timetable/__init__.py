@@ -1,0 +1,1 @@
+"""What timetable solvers share: the problem as arrays, and who would ride each departure."""

@@ -1,0 +1,140 @@
+"""The timetable problem as an integer program on its time grid.
+
+Like vehicles flow together through a network of stations and steps. Travellers board a *slot*:
+a departure at one fare, whose seats are those of all the vehicles that run it. Seats taken along a
+line can always be shared out among those vehicles afterwards, so nothing is lost by pooling them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railopt.kinds.timetable import TimetableProblem
+from railopt.plugin import Declined
+from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.timetable.grid import ANYWHERE, ROUNDING, Grid, Network, lay_out
+from railopt.toolkit.timetable.offers import Offers, list_offers
+from railopt_exact.model import LinearModel, ModelBuilder
+
+MOST_VARIABLES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Vehicles that differ at most in where they start."""
+
+    vehicles: Ints
+    #: Variables by service, step and fare: how many of them run it.
+    trips: Ints
+
+
+@dataclass(frozen=True)
+class Tickets:
+    """Each way in which a traveller could ride and add to the objective."""
+
+    traveller: Ints
+    #: A position in the array of speeds, services, steps and fares.
+    slot: Ints
+    board: Ints
+    alight: Ints
+    value: Floats
+
+
+@dataclass(frozen=True)
+class Formulation:
+    model: LinearModel
+    fleets: list[Fleet]
+    tickets: Tickets
+    #: Variables by ticket: how many ride.
+    riders: Ints
+
+
+def whole_model(problem: TimetableProblem) -> LinearModel:
+    grid = lay_out(problem)
+    return formulate(grid, few_offers(grid, np.zeros(1, dtype=np.uint8))).model
+
+
+def few_offers(grid: Grid, stop: Flag) -> Offers:
+    """The offers, if the program that they lead to is of a size worth trying."""
+    network = grid.network
+    arcs = len(network.origin) * len(network.fares) + network.stations
+    if (size := len(set(grid.models)) * arcs * network.steps) > MOST_VARIABLES:
+        raise Declined(
+            f"the integer program needs over {size:,} variables, and its limit is "
+            f"{MOST_VARIABLES:,}; take a longer step, or use the solver young"
+        )
+    return list_offers(grid, stop, MOST_VARIABLES // len(network.fares))
+
+
+def formulate(grid: Grid, offers: Offers) -> Formulation:
+    builder, models = ModelBuilder(), grid.models
+    fleets = [_fleet(builder, grid.network, np.flatnonzero(models == m)) for m in np.unique(models)]
+    tickets = _tickets(grid.network, offers)
+    group = grid.counts[tickets.traveller]
+    riders = builder.variables(len(group), cost=tickets.value, upper=group, integer=True)
+    once = builder.rows(len(grid.counts), upper=grid.counts)
+    builder.add(once[tickets.traveller], riders)
+
+    # Seats hold on every leg at which someone boards.
+    stops = int(tickets.alight.max(initial=1))
+    legs = np.unique(tickets.slot * stops + tickets.board)
+    seated = builder.rows(len(legs), upper=0)
+    begin = np.searchsorted(legs, tickets.slot * stops + tickets.board)
+    end = np.searchsorted(legs, tickets.slot * stops + tickets.alight)
+    for leg in range(int((end - begin).max(initial=0))):
+        aboard = begin + leg < end
+        builder.add(seated[begin[aboard] + leg], riders[aboard])
+    # Whole trips imply these rows, but without them a sliver of a trip could carry a traveller.
+    runs = builder.rows(len(riders), upper=0)
+    builder.add(runs, riders)
+    for fleet in fleets:
+        seats = min(grid.network.seats[fleet.vehicles[0]], grid.counts.sum())
+        for rows, slots, room in (
+            (seated, legs // stops, np.full(len(legs), seats)),
+            (runs, tickets.slot, np.minimum(group, seats)),
+        ):
+            speed, trip = np.divmod(slots, max(1, fleet.trips.size))
+            own = speed == grid.network.speed[fleet.vehicles[0]]
+            builder.add(rows[own], fleet.trips.ravel()[trip[own]], -room[own])
+    return Formulation(builder.build(maximise=True), fleets, tickets, riders)
+
+
+def _fleet(builder: ModelBuilder, network: Network, vehicles: Ints) -> Fleet:
+    shape = len(network.origin), network.steps, len(network.fares)
+    cost = np.broadcast_to(network.cost[vehicles[0]][:, None, None], shape).ravel()
+    trips = builder.variables(len(cost), cost=-cost, upper=len(vehicles), integer=True)
+    fleet = Fleet(vehicles, trips.reshape(shape))
+    if not trips.size:
+        return fleet
+
+    # No more vehicles leave a station at a step, or wait on, than are there.
+    starts = network.start[vehicles]
+    supply = np.zeros((network.stations, network.steps))
+    supply[:, 0] = np.bincount(starts[starts != ANYWHERE], minlength=network.stations)
+    nodes = builder.rows(supply.size, upper=supply.ravel()).reshape(supply.shape)
+    placed = builder.variables(network.stations, upper=len(vehicles), integer=True)
+    builder.add(builder.rows(1, upper=np.count_nonzero(starts == ANYWHERE)), placed)
+    builder.add(nodes[:, 0], placed, -1)
+    waits = builder.variables(nodes[:, 1:].size, upper=len(vehicles))
+    builder.add(nodes[:, :-1].ravel(), waits)
+    builder.add(nodes[:, 1:].ravel(), waits, -1)
+    builder.add(nodes[network.origin][:, :, None], fleet.trips)
+    ready = np.arange(network.steps) + network.busy[vehicles[0]][:, None]
+    service, step = np.nonzero(ready < network.steps)
+    arrival = nodes[network.destination[service], ready[service, step]]
+    builder.add(arrival[:, None], fleet.trips[service, step], -1)
+    return fleet
+
+
+def _tickets(network: Network, offers: Offers) -> Tickets:
+    willingness = offers.willingness[:, None]
+    value = network.revenue_weight * network.fares + network.willingness_weight * willingness
+    offer, fare = np.nonzero((willingness >= network.fares * (1 - ROUNDING)) & (value > 0))
+    departure = np.searchsorted(offers.first, offer, side="right") - 1
+    return Tickets(
+        traveller=offers.traveller[offer].astype(np.int64),
+        slot=departure * len(network.fares) + fare,
+        board=offers.board[offers.ride[offer]],
+        alight=offers.alight[offers.ride[offer]],
+        value=value[offer, fare],
+    )
