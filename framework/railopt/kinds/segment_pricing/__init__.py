@@ -1,3 +1,12 @@
+"""Segment pricing: what is a slot on a train worth? (Kraft, 1998, section 3.4)
+
+Yards, trains, blocks, shipments, trip plans and prices are the records of `car_scheduling`.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from railopt.kinds.segment_pricing import checker, flaws, generator, views
 from railopt.kinds.segment_pricing.model import (
     BookedStop,
     Forecast,
@@ -5,5 +14,40 @@ from railopt.kinds.segment_pricing.model import (
     SegmentPricingPlan,
     SegmentPricingProblem,
 )
+from railopt.plugin import Example, Kind, hookimpl
 
 __all__ = ["BookedStop", "Forecast", "Offer", "SegmentPricingPlan", "SegmentPricingProblem"]
+
+
+@hookimpl
+def railopt_kinds() -> Iterator[Kind]:
+    yield Kind(
+        summary="What is a slot on a train worth?",
+        problem=SegmentPricingProblem,
+        plan=SegmentPricingPlan,
+        maximise=True,
+        violations=checker.violations,
+        score=checker.score,
+        flaws=flaws.flaws,
+        doubts=flaws.doubts,
+        describe=views.describe,
+        tables=views.tables,
+    )
+
+
+@hookimpl
+def railopt_examples() -> Iterator[Example]:
+    yield Example(
+        name="railroad-6-pricing",
+        kind=SegmentPricingProblem.kind,
+        summary="Six yards, 24 trains and 60 forecasts.",
+        source=Path(__file__).with_name("examples") / "railroad-6-pricing.json",
+        optimum=335885.594,
+    )
+    yield Example(
+        name="regional-pricing",
+        kind=SegmentPricingProblem.kind,
+        summary="Twelve yards and 1,250 forecasts, the size of Kraft's test problem.",
+        source=lambda: generator.railroad(12, 1250, name="regional-pricing"),
+        large=True,
+    )

@@ -1,0 +1,17 @@
+"""What can be wrong with a segment-pricing problem whose ids are sound."""
+
+from collections.abc import Iterator
+
+from railopt.kinds.car_scheduling import flaws as shipping
+from railopt.kinds.segment_pricing.model import SegmentPricingProblem
+from railopt.plugin import Flaw
+
+
+def flaws(problem: SegmentPricingProblem) -> Iterator[Flaw]:
+    yield from shipping.flaws(problem)
+    yield from shipping.loop_flaws("forecasts", problem.forecasts)
+
+
+def doubts(problem: SegmentPricingProblem) -> Iterator[str]:
+    yield from shipping.doubts(problem)
+    yield from shipping.horizon_doubts(problem, "forecast", problem.forecasts)
