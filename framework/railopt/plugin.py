@@ -2,12 +2,15 @@
 
 from railopt.core.arguments import (
     add_limit_arguments,
+    add_outputs,
+    add_pairs,
     add_problem_arguments,
     key_value,
     limits_from,
     output_path,
     problem_from,
     solution_from,
+    write_outputs,
 )
 from railopt.core.disk import read_bytes, replacing
 from railopt.core.errors import Flaw, Place, suggest
@@ -27,8 +30,9 @@ from railopt.core.records import Clock, Column, column, columns, record
 from railopt.core.registry import charts, examples, kinds, solvers, using
 from railopt.core.results import Reply, Result
 from railopt.core.run import Run
-from railopt.core.selection import Declined
+from railopt.core.selection import Declined, choose_solver
 from railopt.core.solver import Outcome, Solver
+from railopt.core.solving import available_cores, check_limits
 from railopt.core.tables import cell_text
 from railopt.core.worker import Worker
 
@@ -53,9 +57,14 @@ __all__ = [
     "Violation",
     "Worker",
     "add_limit_arguments",
+    "add_outputs",
+    "add_pairs",
     "add_problem_arguments",
+    "available_cores",
     "cell_text",
     "charts",
+    "check_limits",
+    "choose_solver",
     "close",
     "column",
     "columns",
@@ -79,4 +88,5 @@ __all__ = [
     "solvers",
     "suggest",
     "using",
+    "write_outputs",
 ]

@@ -50,7 +50,7 @@ def solve(problem: FleetProblem, run: Run) -> Outcome:
 
 
 def _stacked(costs: list[Ints], longest_cycle: int) -> Iterator[Ints]:
-    """Fold neighbouring ranks into one cost while it fits, each outweighing any cycle of the next."""
+    """Fold ranks into one cost while it fits, each outweighing any cycle of the next."""
 
     def dearest_cycle(cost: Ints) -> int:
         return min(int(cost.max(initial=0)) * longest_cycle, int(cost.sum(dtype=np.float64) * 1.01))

@@ -37,7 +37,7 @@ def starting_tree(network: Network) -> tuple[Arcs, Tree]:
 
 
 def _waiting_order(network: Network, surplus: Ints) -> tuple[Indices, Ints]:
-    """The nodes line by line, each from its emptiest moment, and the arc that leads on from each."""
+    """The nodes line by line, each from its emptiest moment, and the arc onward from each."""
     storage = np.arange(network.first_storage_arc, len(network.tail))
     storage = storage[network.tail[storage] != DEPOT]
     onward = np.full(network.nodes, NONE)

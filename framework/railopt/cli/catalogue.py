@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import railopt
-from railopt.cli.solving import add_outputs, write_outputs
 from railopt.core import registry
+from railopt.core.arguments import add_outputs, write_outputs
 from railopt.core.documents import problem_schema
 from railopt.core.extensions import Command
 from railopt.core.records import columns
@@ -91,7 +91,10 @@ def _example(args: Namespace) -> Result:
     if not args.output:
         return Reply(json.dumps(problem.to_dict(), indent=2), problem.to_dict())
     write_outputs(problem, args)
-    return Reply(f"Next: railopt solve {args.output[0]}", {"written": list(map(str, args.output))})
+    command = registry.find_kind(problem.kind).command or "solve"
+    return Reply(
+        f"Next: railopt {command} {args.output[0]}", {"written": list(map(str, args.output))}
+    )
 
 
 SOLVERS = Command(

@@ -4,9 +4,9 @@ import logging
 from argparse import ArgumentParser, Namespace
 
 import railopt
-from railopt.cli.solving import add_outputs, refuse_overwriting_problem, write_outputs
 from railopt.cli.terminal import ProgressLine
 from railopt.core import arguments, registry
+from railopt.core.arguments import add_outputs, write_outputs
 from railopt.core.extensions import Command
 from railopt.core.kind import Example
 from railopt.core.results import Reply, Result
@@ -24,7 +24,6 @@ def _configure_compare(parser: ArgumentParser) -> None:
 
 
 def _compare(args: Namespace) -> Result:
-    refuse_overwriting_problem(args)
     problem, limits = arguments.problem_from(args), arguments.limits_from(args)
     with ProgressLine() as progress:
         comparison = railopt.compare(problem, args.solver, on_progress=progress, **limits)
@@ -43,7 +42,7 @@ def _demo(args: Namespace) -> Result:
         if example.listed:
             firsts.setdefault(example.kind, example)
     pages, documents, status = [], [], 0
-    for kind in (kind for kind in kinds if kind.name in firsts):
+    for kind in (kind for kind in kinds if kind.name in firsts and not kind.command):
         name = firsts[kind.name].name
         logging.getLogger("railopt").info("Comparing the %s solvers on %s", kind.name, name)
         with ProgressLine() as progress:

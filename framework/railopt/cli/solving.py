@@ -1,62 +1,24 @@
 """The commands that work on a problem: solve, check and convert."""
 
-import logging
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import railopt
 from railopt.cli.terminal import ProgressLine
 from railopt.core import arguments
-from railopt.core.errors import InputError
 from railopt.core.extensions import Command
-from railopt.core.problem import Problem
 from railopt.core.results import Reply, Result
-
-log = logging.getLogger("railopt")
-
-
-def add_outputs(parser: ArgumentParser, purpose: str) -> None:
-    parser.add_argument(
-        *("-o", "--output"),
-        type=arguments.output_path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help=f"{purpose}; the ending picks the format; may be repeated",
-    )
-
-
-def write_outputs(subject: Problem | Result, args: Namespace) -> None:
-    """Write every file that can be written, and then report those that could not."""
-    source = Path(args.problem) if "problem" in args and Path(args.problem).exists() else None
-    failures = []
-    for path in args.output:
-        try:
-            railopt.save(subject, path, source=source)
-            log.info("Wrote %s", path)
-        except InputError as error:
-            failures.append(str(error))
-    if failures:
-        raise InputError("\n".join(failures))
-
-
-def refuse_overwriting_problem(args: Namespace) -> None:
-    for path in args.output:
-        if path.exists() and Path(args.problem).exists() and path.samefile(args.problem):
-            raise InputError(f"{path}: is the problem itself; write the result to another file")
 
 
 def _configure_solve(parser: ArgumentParser) -> None:
     arguments.add_problem_arguments(parser)
     parser.add_argument("--solver", metavar="NAME", help="default: the best that accepts it")
-    add_outputs(parser, "write the solution")
+    arguments.add_outputs(parser, "write the solution")
     arguments.add_limit_arguments(parser)
     parser.add_argument("--start", metavar="SOLUTION", help="a plan to start from")
     arguments.add_pairs(parser, "--option", "an option of the solver; see `railopt solvers`")
 
 
 def _solve(args: Namespace) -> Result:
-    refuse_overwriting_problem(args)
     problem = arguments.problem_from(args)
     start = arguments.solution_from(args.start) if args.start else None
     with ProgressLine() as progress:
@@ -68,7 +30,7 @@ def _solve(args: Namespace) -> Result:
             on_progress=progress,
             **arguments.limits_from(args),
         )
-    write_outputs(solution, args)
+    arguments.write_outputs(solution, args)
     return solution
 
 

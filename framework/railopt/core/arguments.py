@@ -7,8 +7,9 @@ from typing import Any
 from railopt.core import registry
 from railopt.core.errors import InputError
 from railopt.core.problem import Problem
+from railopt.core.results import Result
 from railopt.core.solution import Solution
-from railopt.core.storage import example, load, writer_for
+from railopt.core.storage import example, load, save, writer_for
 
 
 def key_value(text: str) -> tuple[str, str]:
@@ -62,6 +63,10 @@ def source_from(args: argparse.Namespace) -> Any:
 
 
 def problem_from(args: argparse.Namespace) -> Any:
+    given, outputs = Path(args.problem), getattr(args, "output", None)
+    for path in outputs if isinstance(outputs, list) else ():
+        if path.exists() and given.exists() and path.samefile(given):
+            raise InputError(f"{path}: is the problem itself; write the result to another file")
     problem = source_from(args)
     if not isinstance(problem, Problem):
         raise InputError(f"{args.problem}: is a solution; the problem's file goes here")
@@ -73,3 +78,29 @@ def solution_from(path: str) -> Solution:
     if not isinstance(solution, Solution):
         raise InputError(f"{path}: is a problem; a solution's file goes here")
     return solution
+
+
+def add_outputs(parser: argparse.ArgumentParser, purpose: str) -> None:
+    """``-o FILE``. Write them with `write_outputs`."""
+    parser.add_argument(
+        *("-o", "--output"),
+        type=output_path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"{purpose}; the ending picks the format; may be repeated",
+    )
+
+
+def write_outputs(subject: Problem | Result, args: argparse.Namespace) -> None:
+    """Write every file that can be written, and then report those that could not."""
+    source = Path(args.problem) if "problem" in args and Path(args.problem).exists() else None
+    failures = []
+    for path in args.output:
+        try:
+            save(subject, path, source=source)
+            registry.log.info("Wrote %s", path)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n".join(failures))

@@ -14,7 +14,7 @@ from railopt.core.kind import Kind
 from railopt.core.numbers import counted, format_number, relative_gap
 from railopt.core.problem import Problem
 from railopt.core.results import Result
-from railopt.core.selection import find_solver, objection
+from railopt.core.selection import find_solver, objection, refuse_unsolvable
 from railopt.core.solution import Solution
 from railopt.core.solver import Solver
 from railopt.core.solving import check_limits
@@ -151,6 +151,7 @@ def compare(
     """
     check_limits(time_limit, gap, seed, threads)
     problem = validated(problem)
+    refuse_unsolvable(problem.kind)
     wanted = [solvers] if isinstance(solvers, str | Solver) else solvers
     chosen = [find_solver(problem.kind, s) for s in wanted or registry.solvers(problem.kind)]
     limits: dict[str, Any] = {

@@ -11,6 +11,7 @@ from typing_extensions import TypeVar
 from railopt.core.errors import Flaw
 from railopt.core.numbers import close
 from railopt.core.problem import Problem
+from railopt.core.settings import NoOptions
 from railopt.core.tables import Table
 
 P = TypeVar("P", bound=Problem, default=Any)
@@ -61,6 +62,27 @@ class Kind(Generic[P, Plan]):
     describe: Callable[[P, Plan, Score], str] | None = None
     #: The tables that people read, the main one first. By default, the plan's own.
     tables: Callable[[P, Plan], Mapping[str, Table]] | None = None
+    #: See `for_command`.
+    command: str = ""
+
+    @staticmethod
+    def for_command(
+        command: str,
+        *,
+        summary: str,
+        problem: type[P],
+        flaws: Callable[[P], Iterable[Flaw]] | None = None,
+    ) -> "Kind[P, Any]":
+        """The input of a command such as a study: it has a schema and files, but no solvers."""
+        return Kind(
+            command=command,
+            summary=summary,
+            problem=problem,
+            flaws=flaws,
+            plan=NoOptions,
+            violations=lambda *_: [Violation("plan", f"the input of {command} has no plans")],
+            score=lambda *_: Score(0),
+        )
 
     @property
     def name(self) -> str:

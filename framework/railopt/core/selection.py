@@ -10,6 +10,11 @@ class Declined(InputError):
     """The solver that was asked for will not take the problem."""
 
 
+def refuse_unsolvable(kind: str) -> None:
+    if command := registry.find_kind(kind).command:
+        raise InputError(f"no solver takes a {kind} file; give it to `railopt {command}`")
+
+
 def find_solver(kind: str, solver: str | Solver) -> Solver:
     if isinstance(solver, Solver):
         if solver.kind != kind:
@@ -34,6 +39,7 @@ def objection(solver: Solver, problem: Problem) -> str | None:
 def choose_solver(problem: Problem, wanted: str | Solver | None) -> Solver:
     """The solver that is asked for, or the most preferred one that accepts the problem."""
     kind = problem.kind
+    refuse_unsolvable(kind)
     candidates = registry.solvers(kind) if wanted is None else [find_solver(kind, wanted)]
     reasons = []
     for solver in candidates:

@@ -86,7 +86,7 @@ class FleetProblem(Problem):
         maximum=MOST_CARS,
     )
     objective: tuple[str, ...] | Mapping[str, float] = column(
-        'Of cars, distance and turns: a ranked list, or weights as in {"cars": 450, "distance": 1}.',
+        'Of cars, distance and turns: a ranked list, or weights like {"cars": 450, "distance": 1}.',
         default=("cars", "distance"),
         scales=True,
         anyOf=[
