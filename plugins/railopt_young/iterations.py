@@ -1,0 +1,54 @@
+"""Young's two iterations. Each yields a draft after every round, until it settles."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from railopt.toolkit.compiled import Ints
+from railopt_young.assignment import list_choices
+from railopt_young.planner import Draft, Planner
+from railopt_young.schedule import party_owners
+
+#: A round that gains less than this share is the last.
+SETTLED = 1e-4
+
+
+def model2(planner: Planner, draft: Draft, order: Sequence[int]) -> Iterator[Draft]:
+    """Each vehicle in turn serves whoever gains most, on whichever trip they are now (3.7)."""
+    while not planner.stopped:
+        before = draft
+        for vehicle in order:
+            draft = planner.replan(draft, vehicle, 0, planner.steps)
+        settled = not draft.beats(before, SETTLED)
+        yield draft
+        if settled:
+            draft = planner.assign(draft)
+            yield draft
+            if not draft.beats(before, SETTLED):
+                return
+
+
+def model1(planner: Planner, draft: Draft, rng: np.random.Generator) -> Iterator[Draft]:
+    """Each vehicle serves only its own travellers, and then all are assigned anew (3.5)."""
+    allotted = rng.integers(planner.vehicles, size=len(planner.no_toll))
+    while not planner.stopped:
+        before = draft
+        _allot(planner, draft, allotted)
+        for vehicle in range(planner.vehicles):
+            toll = np.where(allotted == vehicle, 0.0, np.inf)
+            draft = planner.replan(draft, vehicle, 0, planner.steps, toll)
+        draft = planner.assign(draft)
+        yield draft
+        if not draft.beats(before, SETTLED):
+            return
+
+
+def _allot(planner: Planner, draft: Draft, allotted: Ints) -> None:
+    """Riders belong to their vehicle, and the others to that of the trip that they value most."""
+    schedule = draft.schedule
+    trips = planner.all_trips(schedule)
+    choices, _ = list_choices(planner.desk, schedule, trips)
+    rising = np.argsort(choices.value, kind="stable")
+    allotted[choices.group[rising]] = trips[choices.trip[rising]] // planner.steps
+    parties = np.flatnonzero(schedule.count)
+    allotted[party_owners(schedule, parties)] = schedule.trip[parties] // planner.steps

@@ -1,0 +1,152 @@
+"""The state of a search: which trips run and who is aboard, in arrays that are quick to copy."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from railopt import InputError
+from railopt.kinds.timetable import TimetablePlan
+from railopt.toolkit.compiled import Floats, Ints, kernel
+from railopt.toolkit.timetable.grid import Departure, Grid, Network
+from railopt.toolkit.timetable.offers import Offers, departure_of
+
+NONE = -1
+MOST_PARTIES = 5_000_000
+
+
+class Schedule(NamedTuple):
+    """A trip's number is ``vehicle * steps + step``. A party is a group's riders on one trip."""
+
+    #: By trip: its service, or NONE, and the position of its fare.
+    service: Ints
+    fare: Ints
+    #: By traveller: how many stay at home, and the range of parties that have been used.
+    idle: Ints
+    begin: Ints
+    end: Ints
+    #: By party. One with a count of 0 is free. `value` is what each member adds to the objective.
+    trip: Ints
+    count: Ints
+    value: Floats
+
+
+def empty_schedule(grid: Grid, offers: Offers) -> Schedule:
+    vehicles = len(grid.network.seats)
+    sharing = int(np.bincount(grid.network.speed, minlength=1).max())
+    reachable = np.bincount(offers.traveller, minlength=len(grid.counts)) * sharing
+    room = np.minimum(grid.counts, reachable)
+    if (parties := int(room.sum())) > MOST_PARTIES:
+        raise InputError(
+            f"the groups of travellers could split into {parties:,} parties, and the limit is "
+            f"{MOST_PARTIES:,}; divide every count, seats and distance_cost by the same number"
+        )
+    begin = np.cumsum(room) - room
+    service = np.full(vehicles * grid.network.steps, NONE)
+    trip, count = np.zeros((2, parties), dtype=np.int64)
+    return Schedule(
+        service, np.zeros_like(service), grid.counts.copy(), begin, begin.copy(),
+        trip, count, np.zeros(parties),
+    )  # fmt: skip
+
+
+def copy_of(schedule: Schedule) -> Schedule:
+    return Schedule(*(array.copy() for array in schedule))
+
+
+def as_plan(grid: Grid, schedule: Schedule) -> TimetablePlan:
+    steps = grid.network.steps
+    trips = [
+        Departure(*divmod(trip, steps), int(schedule.service[trip]), int(schedule.fare[trip]))
+        for trip in np.flatnonzero(schedule.service != NONE).tolist()
+    ]
+    return grid.plan(trips, _riders(schedule, steps))
+
+
+def party_owners(schedule: Schedule, parties: Ints) -> Ints:
+    return np.searchsorted(schedule.begin, parties, side="right") - 1
+
+
+def _riders(schedule: Schedule, steps: int) -> Iterator[tuple[int, int, int, int]]:
+    parties = np.flatnonzero(schedule.count)
+    vehicle, step = np.divmod(schedule.trip[parties], max(1, steps))
+    fields = vehicle, step, party_owners(schedule, parties), schedule.count[parties]
+    return zip(*(field.tolist() for field in fields), strict=True)
+
+
+@kernel
+def objective(network: Network, schedule: Schedule) -> float:
+    total = 0.0
+    for party in range(len(schedule.count)):
+        total += schedule.count[party] * schedule.value[party]
+    for trip in range(len(schedule.service)):
+        if schedule.service[trip] != NONE:
+            total -= network.cost[trip // network.steps, schedule.service[trip]]
+    return total
+
+
+@kernel
+def seat(schedule: Schedule, who: int, trip: int, count: int, value: float) -> None:
+    """Put aboard travellers who are at home."""
+    schedule.idle[who] -= count
+    free = schedule.end[who]
+    for party in range(schedule.begin[who], schedule.end[who]):
+        if schedule.count[party] == 0:
+            free = party
+        elif schedule.trip[party] == trip:
+            schedule.count[party] += count
+            return
+    schedule.end[who] = max(schedule.end[who], free + 1)
+    schedule.trip[free], schedule.count[free], schedule.value[free] = trip, count, value
+
+
+@kernel
+def unseat(schedule: Schedule, who: int, trip: int) -> int:
+    """Send home those of a group who are on a trip, and say how many they were."""
+    for party in range(schedule.begin[who], schedule.end[who]):
+        count = schedule.count[party]
+        if count and schedule.trip[party] == trip:
+            schedule.idle[who] += count
+            schedule.count[party] = 0
+            return int(count)
+    return 0
+
+
+@kernel
+def offers_on(network: Network, offers: Offers, schedule: Schedule, trip: int) -> tuple[int, int]:
+    vehicle, step = divmod(trip, network.steps)
+    departure = departure_of(network, vehicle, schedule.service[trip], step)
+    return offers.first[departure], offers.first[departure + 1]
+
+
+@kernel
+def vacate(network: Network, offers: Offers, schedule: Schedule, trip: int) -> None:
+    begin, end = offers_on(network, offers, schedule, trip)
+    for offer in range(begin, end):
+        unseat(schedule, np.int64(offers.traveller[offer]), trip)
+
+
+@kernel
+def cancel(
+    network: Network, offers: Offers, schedule: Schedule, vehicle: int, early: int, late: int
+) -> None:
+    """Cancel a vehicle's trips that leave from step `early` and before `late`."""
+    for trip in range(vehicle * network.steps + early, vehicle * network.steps + late):
+        if schedule.service[trip] != NONE:
+            vacate(network, offers, schedule, trip)
+            schedule.service[trip] = NONE
+
+
+@kernel
+def swap_tails(schedule: Schedule, steps: int, one: int, other: int, since: int) -> None:
+    """Two like vehicles take over each other's trips from a step on."""
+    shift = (other - one) * steps
+    for a in range(one * steps + since, (one + 1) * steps):
+        b = a + shift
+        schedule.service[a], schedule.service[b] = schedule.service[b], schedule.service[a]
+        schedule.fare[a], schedule.fare[b] = schedule.fare[b], schedule.fare[a]
+    for party in range(len(schedule.trip)):
+        if one * steps + since <= schedule.trip[party] < (one + 1) * steps:
+            schedule.trip[party] += shift
+        elif other * steps + since <= schedule.trip[party] < (other + 1) * steps:
+            schedule.trip[party] -= shift

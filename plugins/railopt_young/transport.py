@@ -1,0 +1,149 @@
+"""The transportation problem, for many groups of travellers and few trips.
+
+Groups enter one at a time by shortest augmenting paths. A full trip gets a seat price, and a path
+moves riders from trip to trip until it meets a free seat or someone who loses least by staying home.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
+from railopt_young.schedule import NONE
+
+
+class Choices(NamedTuple):
+    """Each group's possible trips, and how many take each."""
+
+    #: By group, with one more entry for the end.
+    first: Ints
+    #: By choice.
+    group: Ints
+    trip: Ints
+    value: Floats
+    riders: Ints
+
+
+class _Trips(NamedTuple):
+    free: Ints
+    price: Floats
+    #: The choices that have riders, as a list for each trip: its head, and links by choice.
+    head: Ints
+    after: Ints
+    before: Ints
+    #: Of the search: the least loss by which a trip takes one more rider, who enters, and from where.
+    loss: Floats
+    enters: Ints
+    leaves: Ints
+    touched: Ints
+
+
+@kernel
+def transport(choices: Choices, groups: Ints, supply: Ints, free: Ints, stop: Flag) -> None:
+    """Set the riders of the groups' choices, all 0 so far, for the greatest total value.
+
+    `supply` and `free` are counted down. If stopped, the riders are a valid part of an answer.
+    """
+    by_trip = np.full((4, len(free)), NONE)
+    links = np.empty((2, len(choices.trip)), dtype=np.int64)
+    trips = _Trips(
+        free, np.zeros(len(free)), by_trip[0], links[0], links[1],
+        np.full(len(free), np.inf), by_trip[1], by_trip[2], by_trip[3],
+    )  # fmt: skip
+    for group in groups:
+        while supply[group] and not stop[0]:
+            last, leaves = _search(choices, trips, group)
+            if last == NONE:
+                break
+            _augment(choices, trips, supply, group, last, leaves)
+
+
+@kernel
+def _search(choices: Choices, trips: _Trips, group: int) -> tuple[int, int]:
+    """The last trip of the best path for one more of a group, and the choice that it sends home."""
+    first, trip_of, value, price, loss = (
+        choices.first,
+        choices.trip,
+        choices.value,
+        trips.price,
+        trips.loss,
+    )
+    # Losses are measured from staying at home, so only a path that ends below 0 gains.
+    least, last, sent_home, touched = 0.0, NONE, NONE, 0
+    heap = [(0.0, NONE)]
+    while heap and (heap[0][0] < least or heap[0][1] == NONE):
+        reached, trip = heapq.heappop(heap)
+        if trip != NONE and reached > loss[trip]:
+            continue
+        rider = NONE if trip == NONE else trips.head[trip]
+        while rider != NONE or trip == NONE:
+            mover, given_up = group, 0.0
+            if trip != NONE:
+                mover, given_up = choices.group[rider], reached + value[rider] - price[trip]
+                if given_up < least:
+                    least, last, sent_home = given_up, trip, rider
+            for choice in range(first[mover], first[mover + 1]):
+                onto = trip_of[choice]
+                through = given_up - value[choice] + price[onto]
+                if trip != NONE:
+                    through = max(through, reached)  # rounding must not reopen a trip
+                if through < least and through < loss[onto]:
+                    if loss[onto] == np.inf:
+                        trips.touched[touched] = onto
+                        touched += 1
+                    loss[onto], trips.enters[onto], trips.leaves[onto] = through, choice, rider
+                    if trips.free[onto]:
+                        least, last, sent_home = through, onto, NONE
+                    else:
+                        heapq.heappush(heap, (through, onto))
+            if trip == NONE or least <= reached:
+                break
+            rider = trips.after[rider]
+    for at in range(touched):
+        trip = trips.touched[at]
+        price[trip] += max(0.0, least - loss[trip])
+        loss[trip] = np.inf
+    return last, sent_home
+
+
+@kernel
+def _augment(
+    choices: Choices, trips: _Trips, supply: Ints, group: int, last: int, sent_home: int
+) -> None:
+    moved = min(supply[group], trips.free[last] if sent_home == NONE else choices.riders[sent_home])
+    trip = last
+    while trips.leaves[trip] != NONE:
+        leaves = trips.leaves[trip]
+        moved, trip = min(moved, choices.riders[leaves]), choices.trip[leaves]
+    supply[group] -= moved
+    if sent_home == NONE:
+        trips.free[last] -= moved
+    else:
+        _add_riders(choices, trips, sent_home, -moved)
+    trip = last
+    while True:
+        _add_riders(choices, trips, trips.enters[trip], moved)
+        leaves = trips.leaves[trip]
+        if leaves == NONE:
+            return
+        _add_riders(choices, trips, leaves, -moved)
+        trip = choices.trip[leaves]
+
+
+@kernel
+def _add_riders(choices: Choices, trips: _Trips, choice: int, change: int) -> None:
+    trip, after, before = choices.trip[choice], trips.after, trips.before
+    if choices.riders[choice] == 0:
+        after[choice], before[choice] = trips.head[trip], NONE
+        if trips.head[trip] != NONE:
+            before[trips.head[trip]] = choice
+        trips.head[trip] = choice
+    choices.riders[choice] += change
+    if choices.riders[choice] == 0:
+        if after[choice] != NONE:
+            before[after[choice]] = before[choice]
+        if before[choice] == NONE:
+            trips.head[trip] = after[choice]
+        else:
+            after[before[choice]] = after[choice]
