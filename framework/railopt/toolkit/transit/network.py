@@ -1,7 +1,8 @@
 """A network-design problem as arrays, and routes over station numbers."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,23 @@ class Line(NamedTuple):
     def sections(self) -> list[tuple[int, int]]:
         following = self.stops[1:] + self.stops[:1] if self.loop else self.stops[1:]
         return list(zip(self.stops, following, strict=False))
+
+    def changed(self, start: int, end: int, vehicles: int) -> "Line":
+        """With more vehicles, or fewer, on the sections from `start` to before `end`."""
+        old = self.frequencies
+        new = (*old[:start], *(f + vehicles for f in old[start:end]), *old[end:])
+        return self._replace(frequencies=new)
+
+    def stretches(self, vehicles: int, most: int) -> Iterator[tuple[int, int]]:
+        """Each `start` and `end` for which `changed` keeps to the rules on frequencies."""
+        now = self.frequencies
+        count = len(now)
+        spans = [(0, count)] if self.loop else combinations(range(count + 1), 2)
+        for start, end in spans:
+            inner = now[start - 1] if start else most
+            outer = now[end] if end < count else 1
+            if now[start] + vehicles <= inner and now[end - 1] + vehicles >= outer:
+                yield start, end
 
 
 def network_of(problem: NetworkDesignProblem) -> Network:

@@ -1,0 +1,85 @@
+"""The schedule: chains cool side by side, and the laggard now and then joins the leader."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Protocol
+
+import numpy as np
+
+from railopt.plugin import Run, close
+from railopt.toolkit.compiled import Flag, stop_flag
+from railopt.toolkit.transit.network import Line
+from railopt_annealing.chain import Chain
+from railopt_annealing.routes import Routes
+
+# Temperatures, as shares of what the best plan costs above the bound, for each of its stops.
+_HOT, _COLD = 0.9, 0.04
+# The last share of the search only descends.
+_QUENCH = 0.02
+_SELECTIONS = 12
+# The effort between two looks at the clock, in nominal nanoseconds.
+_STAGE_EFFORT = 40_000_000
+
+
+class Search(Protocol):
+    move_effort: int
+
+    def walk(self, chain: Chain, temperature: float, moves: int, seed: int, stop: Flag) -> float:
+        """Returns the cost of where it ends: infinite if that is no plan."""
+
+    def lines(self, routes: Routes) -> list[Line]: ...
+
+
+def leader(chains: Sequence[Chain]) -> Chain:
+    return min(chains, key=lambda chain: tuple(chain.record))
+
+
+def cool(
+    searches: Sequence[Search],
+    chains: Sequence[Chain],
+    run: Run[Any],
+    *,
+    moves: int,
+    seconds: float,
+    bound: float,
+    after_stage: Callable[[int], None],
+) -> tuple[int, bool]:
+    """Cool over so many `moves` a chain or so many `seconds`, whichever run out first.
+
+    Returns the moves that each chain tried, and whether the clock had a say. If it had none, the
+    result depends on the seed and the number of chains alone.
+    """
+    stage = max(1, min(moves // 100, _STAGE_EFFORT // searches[0].move_effort))
+    seeds, stop = np.random.default_rng(run.seed), stop_flag(run)
+    began, done, selections, hurried, progress = run.elapsed, 0, 0, False, 0.0
+    with ThreadPoolExecutor(len(chains)) as pool:
+        while progress < 1 and not run.should_stop:
+            best = leader(chains)
+            faults, cost = best.record
+            if not faults and (cost < bound or close(cost, bound)):
+                break
+            heat = _HOT * (_COLD / _HOT) ** progress * (progress < 1 - _QUENCH)
+            margin = cost - bound if not faults else 0.0
+            temperature = heat * margin / max(1, int(best.best.length.sum()))
+            walks = [
+                pool.submit(search.walk, chain, temperature, stage, int(seed), stop)
+                for search, chain, seed in zip(
+                    searches, chains, seeds.integers(2**31, size=len(chains)), strict=True
+                )
+            ]
+            costs = [walk.result() for walk in walks]
+            done += stage
+            after_stage(done)
+            by_clock = (run.elapsed - began) / seconds if seconds else 1.0
+            hurried |= by_clock > done / moves + 0.02
+            progress = max(done / moves, by_clock * hurried)
+            if math.floor(progress * _SELECTIONS) > selections:
+                selections += 1
+                _follow(chains[int(np.argmax(costs))], chains[int(np.argmin(costs))])
+    return done, hurried
+
+
+def _follow(laggard: Chain, ahead: Chain) -> None:
+    for ours, theirs in zip(laggard.routes, ahead.routes, strict=True):
+        np.copyto(ours, theirs)

@@ -1,0 +1,147 @@
+"""Passengers onto routes by their cheapest trips, for any waits and tolls on the sections."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railopt.toolkit.compiled import Floats, Ints
+from railopt.toolkit.transit.lean import lean_kernel
+from railopt.toolkit.transit.network import Network
+from railopt_annealing.routes import Routes
+
+#: The layers of a table of loads by slot and section. `WAITING` counts the rides whose outermost
+#: section it is, and so whose wait its frequency decides.
+OUT, BACK, WAITING = range(3)
+
+
+class Paths(NamedTuple):
+    """The first three are by slot and section, and the others by station and station."""
+
+    minutes: Floats
+    wait_cost: Floats
+    #: In the layers `OUT` and `BACK`.
+    toll: Floats
+    #: The cheapest single ride: its slot, and its first and last place on that route.
+    ride: Ints
+    cost: Floats
+    #: Where the cheapest trip boards its last ride.
+    last_boarding: Ints
+    riders: Floats
+
+
+def paths_for(network: Network, slots: int) -> Paths:
+    sections, pairs = (slots, network.max_stops), network.minutes.shape
+    return Paths(
+        minutes=np.zeros(sections),
+        wait_cost=np.zeros(sections),
+        toll=np.zeros((2, *sections)),
+        ride=np.zeros((*pairs, 3), dtype=np.int64),
+        cost=np.zeros(pairs),
+        last_boarding=np.zeros(pairs, dtype=np.int64),
+        riders=np.zeros(pairs),
+    )
+
+
+@lean_kernel
+def count_sections(routes: Routes, slot: int) -> int:
+    return int(max(0, routes.length[slot] - 1 + routes.loop[slot]))
+
+
+@lean_kernel
+def load(network: Network, routes: Routes, paths: Paths, loads: Floats) -> tuple[float, int]:
+    """Fill in `loads`. Returns the cost of riding and transfers, and the pairs without a trip."""
+    _price_rides(network, routes, paths)
+    _chain_rides(paths)
+    size, riders = len(paths.cost), paths.riders
+    riders.fill(0.0)
+    transfers, stranded = 0.0, 0
+    for origin in range(size):
+        for destination in range(size):
+            passengers = network.demand[origin, destination]
+            if not passengers:
+                continue
+            if paths.cost[origin, destination] == np.inf:
+                stranded += 1
+                continue
+            alight = destination
+            for _ in range(size):
+                board = paths.last_boarding[origin, alight]
+                riders[board, alight] += passengers
+                if board == origin:
+                    break
+                transfers += passengers
+                alight = board
+    minutes = _seat(routes, paths, loads)
+    return network.ride_cost * minutes + network.transfer_cost * transfers, stranded
+
+
+@lean_kernel
+def _price_rides(network: Network, routes: Routes, paths: Paths) -> None:
+    for a in range(len(paths.cost)):
+        for b in range(len(paths.cost)):
+            paths.cost[a, b], paths.last_boarding[a, b] = np.inf, a
+        paths.cost[a, a] = 0.0
+    for slot in range(len(routes.length)):
+        length, loop = routes.length[slot], routes.loop[slot]
+        for first in range(length):
+            out = back = network.transfer_cost
+            last = first
+            for _ in range(length - 1 if loop else length - 1 - first):
+                section, last = last, last + 1 if last + 1 < length else 0
+                riding = network.ride_cost * paths.minutes[slot, section]
+                out += riding + paths.toll[OUT, slot, section]
+                back += riding + paths.toll[BACK, slot, section]
+                _offer(routes, paths, slot, first, last, out + paths.wait_cost[slot, section])
+                if not loop:
+                    _offer(routes, paths, slot, last, first, back + paths.wait_cost[slot, section])
+
+
+@lean_kernel
+def _offer(routes: Routes, paths: Paths, slot: int, first: int, last: int, cost: float) -> None:
+    a, b = routes.stops[slot, first], routes.stops[slot, last]
+    if cost < paths.cost[a, b]:
+        paths.cost[a, b] = cost
+        paths.ride[a, b, 0], paths.ride[a, b, 1], paths.ride[a, b, 2] = slot, first, last
+
+
+@lean_kernel
+def _chain_rides(paths: Paths) -> None:
+    """Floyd and Warshall's algorithm. A change must gain more than rounding can."""
+    size = len(paths.cost)
+    for change in range(size):
+        onward, onward_boarding = paths.cost[change], paths.last_boarding[change]
+        for origin in range(size):
+            there = paths.cost[origin, change] * (1 + 1e-9)
+            if origin == change or there == np.inf:
+                continue
+            cost, boarding = paths.cost[origin], paths.last_boarding[origin]
+            for destination in range(size):
+                through, known = there + onward[destination], cost[destination]
+                ours, theirs = boarding[destination], onward_boarding[destination]
+                cost[destination] = through if through < known else known
+                boarding[destination] = theirs if through < known else ours
+
+
+@lean_kernel
+def _seat(routes: Routes, paths: Paths, loads: Floats) -> float:
+    """From the riders between stations to the loads of sections. Returns their minutes."""
+    for slot in range(len(routes.length)):
+        for section in range(count_sections(routes, slot)):
+            for layer in (OUT, BACK, WAITING):
+                loads[layer, slot, section] = 0.0
+    minutes = 0.0
+    for a in range(len(paths.riders)):
+        for b in range(len(paths.riders)):
+            riders = paths.riders[a, b]
+            if not riders:
+                continue
+            slot, place, last = paths.ride[a, b, 0], paths.ride[a, b, 1], paths.ride[a, b, 2]
+            layer, section = OUT, place
+            if last < place and not routes.loop[slot]:
+                layer, place, last = BACK, last, place
+            while place != last:
+                loads[layer, slot, place] += riders
+                minutes += riders * paths.minutes[slot, place]
+                section, place = place, place + 1 if place + 1 < routes.length[slot] else 0
+            loads[WAITING, slot, section] += riders
+    return minutes

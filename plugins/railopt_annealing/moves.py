@@ -1,0 +1,260 @@
+"""Random changes to one route or two. A move says whether it left them sound; if not, undo it."""
+
+import math
+
+import numpy as np
+
+from railopt.toolkit.transit.lean import lean_kernel
+from railopt.toolkit.transit.network import Network
+from railopt_annealing.routes import (
+    REACH,
+    Routes,
+    copy_route,
+    cut,
+    insert,
+    place_of,
+    reverse,
+    rotate,
+    turn,
+)
+
+ANYWHERE = -1
+
+
+@lean_kernel
+def chance(probability: float) -> bool:
+    return np.random.random() < probability
+
+
+@lean_kernel
+def pick(count: int) -> int:
+    return int(np.random.random() * count)
+
+
+@lean_kernel
+def pick_slot(routes: Routes) -> int:
+    """Mostly one that holds a route, however many are empty."""
+    slots = len(routes.length)
+    slot = pick(slots)
+    if chance(0.92):
+        for _ in range(4 * slots):
+            if routes.length[slot]:
+                break
+            slot = pick(slots)
+    return slot
+
+
+@lean_kernel
+def pick_partner(routes: Routes, slot: int) -> int:
+    """Another slot, mostly one whose route meets this one's; -1 if none is found."""
+    if routes.length[slot]:
+        for _ in range(20):
+            other = pick_slot(routes)
+            if other != slot and (not routes.length[other] or _meeting(routes, slot, other) >= 0):
+                return other
+    return -1
+
+
+@lean_kernel
+def alter(network: Network, routes: Routes, slot: int) -> bool:
+    """Change, make or remove one route."""
+    draw = np.random.random()
+    if not routes.length[slot] or draw < 0.02:
+        routes.length[slot], routes.loop[slot] = 1, network.loops and chance(0.1)
+        routes.stops[slot, 0] = pick(len(network.major))
+        _grow(network, routes, slot, 1 + pick(network.max_stops - 1))
+        return _settle(network, routes, slot)
+    if draw < 0.04:
+        routes.length[slot] = 0
+        return True
+    if routes.loop[slot]:
+        rotate(routes, slot, pick(routes.length[slot]))
+    turned = chance(0.5)
+    if turned:
+        turn(routes, slot)
+    if draw < 0.07 and network.loops:
+        routes.loop[slot] = not routes.loop[slot]
+    elif draw < 0.45:
+        _regrow(network, routes, slot)
+    elif not (_detour(network, routes, slot) if draw < 0.88 else _twist(network, routes, slot)):
+        return False
+    if turned != chance(0.15):
+        turn(routes, slot)
+    return _settle(network, routes, slot)
+
+
+@lean_kernel
+def recombine(network: Network, routes: Routes, slot: int, other: int) -> bool:
+    """Exchange the ends of two routes where they meet, which may join them or split one."""
+    if not routes.length[slot]:
+        return False
+    if not routes.length[other]:
+        copy_route(routes, slot, routes, other)
+        if chance(0.5):  # a branch
+            return alter(network, routes, other)
+        routes.stops[other, 0] = routes.stops[slot, pick(routes.length[slot])]
+        routes.length[other], routes.loop[other] = 1, False
+    if chance(0.5):
+        turn(routes, other)
+    for _ in range(1 + chance(0.3)):  # twice exchanges what lies between two meetings
+        place = _meeting(routes, slot, other)
+        if place < 0:
+            return False
+        _exchange_ends(routes, slot, place, other)
+        _drop_circuits(routes, slot)
+        _drop_circuits(routes, other)
+    for changed in (slot, other):
+        if routes.length[changed] < 2:
+            routes.length[changed] = 0
+            continue
+        if chance(0.3):
+            turn(routes, changed)
+        if chance(0.3):
+            _grow(network, routes, changed, network.max_stops - routes.length[changed])
+        if not _settle(network, routes, changed):
+            return False
+    return True
+
+
+@lean_kernel
+def _linked(network: Network, a: int, b: int) -> bool:
+    return math.isfinite(network.minutes[a, b])
+
+
+@lean_kernel
+def _new_stop(network: Network, routes: Routes, slot: int, after: int, before: int) -> int:
+    """A station off the route that is linked to `after`, and to `before` if given; else -1."""
+    degree = network.degree[after]
+    first = pick(degree)
+    for step in range(first, first + degree):
+        station = network.neighbours[after, step - degree if step >= degree else step]
+        fits = before == ANYWHERE or _linked(network, station, before)
+        if fits and place_of(routes, slot, station) < 0:
+            return int(station)
+    return -1
+
+
+@lean_kernel
+def _grow(network: Network, routes: Routes, slot: int, count: int) -> None:
+    for _ in range(count):
+        length = routes.length[slot]
+        station = _new_stop(network, routes, slot, routes.stops[slot, length - 1], ANYWHERE)
+        if station < 0:
+            return
+        insert(routes, slot, length, station)
+
+
+@lean_kernel
+def _regrow(network: Network, routes: Routes, slot: int) -> None:
+    """Cut some stops off the end, and let others grow. What is too long loses its first stops."""
+    length = routes.length[slot]
+    removed = min(length - 1, pick(length) if chance(0.1) else pick(REACH + 1))
+    routes.length[slot] -= removed
+    _grow(
+        network, routes, slot, removed if removed and chance(0.5) else pick(REACH) + (not removed)
+    )
+    if routes.length[slot] > network.max_stops:
+        cut(routes, slot, 0, routes.length[slot] - network.max_stops)
+    elif routes.length[slot] < length and chance(0.5):
+        turn(routes, slot)
+        _grow(network, routes, slot, length - routes.length[slot])
+        turn(routes, slot)
+
+
+@lean_kernel
+def _detour(network: Network, routes: Routes, slot: int) -> bool:
+    """Replace a few stops in the middle, or none, by a few others, or none."""
+    length = routes.length[slot]
+    removed = pick(min(REACH, length - 2) + 1)
+    added = pick(REACH + 1) if removed else 1 + chance(0.3)
+    at = 1 + pick(length - removed - 1)
+    cut(routes, slot, at, at + removed)
+    rejoin = routes.stops[slot, at]
+    for step in range(added):
+        before = rejoin if step == added - 1 else ANYWHERE
+        station = _new_stop(network, routes, slot, routes.stops[slot, at + step - 1], before)
+        if station < 0:
+            return False
+        insert(routes, slot, at + step, station)
+    if not _linked(network, routes.stops[slot, at + added - 1], rejoin):
+        return False
+    if added < removed and chance(0.5):
+        _grow(network, routes, slot, removed - added)
+    return True
+
+
+@lean_kernel
+def _twist(network: Network, routes: Routes, slot: int) -> bool:
+    """Run through some of the stops in the opposite order."""
+    stops, length = routes.stops[slot], routes.length[slot]
+    for _ in range(length):
+        start = 1 + pick(length - 1)
+        end = length if chance(0.5) else min(length, start + 2 + pick(REACH))
+        rejoins = end == length or _linked(network, stops[start], stops[end])
+        if end - start > 1 and rejoins and _linked(network, stops[start - 1], stops[end - 1]):
+            reverse(routes, slot, start, end)
+            return True
+    return False
+
+
+@lean_kernel
+def _meeting(routes: Routes, slot: int, other: int) -> int:
+    """A place on one route at which the other stops too; -1 if there is none."""
+    found, count = -1, 0
+    for place in range(routes.length[slot]):
+        if place_of(routes, other, routes.stops[slot, place]) >= 0:
+            count += 1
+            if pick(count) == 0:
+                found = place
+    return found
+
+
+@lean_kernel
+def _exchange_ends(routes: Routes, slot: int, place: int, other: int) -> None:
+    ours, theirs = routes.stops[slot], routes.stops[other]
+    their_place = place_of(routes, other, ours[place])
+    our_rest, their_rest = routes.length[slot] - place, routes.length[other] - their_place
+    for step in range(max(our_rest, their_rest)):
+        a, b = place + step, their_place + step
+        ours[a], theirs[b] = theirs[b], ours[a]
+    routes.length[slot], routes.length[other] = place + their_rest, their_place + our_rest
+
+
+@lean_kernel
+def _drop_circuits(routes: Routes, slot: int) -> None:
+    """Where the route comes back to a stop, leave out what lies between."""
+    place = 1
+    while place < routes.length[slot]:
+        first = place_of(routes, slot, routes.stops[slot, place])
+        if first < place:
+            cut(routes, slot, first, place)
+        place = first + 1
+
+
+@lean_kernel
+def _settle(network: Network, routes: Routes, slot: int) -> bool:
+    """Bring a route within the rules on length, start and closure, if that is easily done."""
+    stops, excess = routes.stops[slot], routes.length[slot] - network.max_stops
+    if excess > 0:
+        cut(routes, slot, 0, excess if chance(0.5) else pick(excess + 1))
+        routes.length[slot] = network.max_stops
+    start = 0
+    while start < routes.length[slot] and not network.major[stops[start]]:
+        start += 1
+    if start == routes.length[slot]:
+        return False
+    if start and not routes.loop[slot]:
+        if network.major[stops[routes.length[slot] - 1]] and chance(0.7):
+            turn(routes, slot)
+        else:
+            cut(routes, slot, 0, start)
+    _grow(network, routes, slot, network.min_stops - routes.length[slot])
+    if routes.loop[slot]:
+        length = routes.length[slot]
+        if length < 3 or not _linked(network, stops[length - 1], stops[0]):
+            station = _new_stop(network, routes, slot, stops[length - 1], stops[0])
+            if station < 0 or length < 2:
+                return False
+            insert(routes, slot, length, station)
+        rotate(routes, slot, start)
+    return bool(network.min_stops <= routes.length[slot] <= network.max_stops)

@@ -1,0 +1,129 @@
+"""From a problem to a plan: a start, the cooling, and the exact assignment."""
+
+import math
+from collections.abc import Sequence
+from random import Random
+
+from railopt.kinds.network_design import NetworkDesignProblem
+from railopt.plugin import Outcome, Run
+from railopt.toolkit.transit.bounds import lower_bound, obstacle
+from railopt.toolkit.transit.cover import first_lines
+from railopt.toolkit.transit.designs import Design, assigned, fitted
+from railopt.toolkit.transit.network import Network, lines_of, network_of
+from railopt_annealing.chain import Chain, chain_from
+from railopt_annealing.cooling import Search, cool, leader
+from railopt_annealing.options import Options
+from railopt_annealing.polish import polished
+from railopt_annealing.route_search import RouteSearch
+from railopt_annealing.service_search import ServiceSearch
+from railopt_annealing.trips import tariff_for
+
+# Efforts are nominal nanoseconds, which do not depend on the machine or its load.
+_UNLIMITED_EFFORT = 15 * 10**9
+_MOST_SLOTS = 5_000
+_MOST_CHAINS = 64
+# How long the last assignment may go on once the run has been told to stop.
+_WIND_UP_SECONDS = 0.3
+
+
+def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
+    network = network_of(problem)
+    if reason := obstacle(problem, network):
+        return Outcome(infeasible=reason)
+    bound = lower_bound(network)
+    began = run.elapsed
+    start = _start(problem, network, run)
+    run.report(None if start.faults else start.plan(problem), bound)
+    if run.should_stop or not (start.faults or start.cost > bound):
+        return Outcome()
+
+    # Leave time to assign the passengers, to polish where vehicles fill, and to be checked.
+    fills = math.isfinite(network.capacity)
+    reserve = min(run.elapsed - began, 1.0) + 0.1 * fills * min(run.remaining, 60)
+    slots = _count_slots(network, start)
+    searches = _searches(network, start, slots, min(run.threads, _MOST_CHAINS))
+    chains = [chain_from(network, start.lines, slots) for _ in searches]
+    reporter = _Reporter(problem, network, run, searches[0], chains)
+    moves, hurried = cool(
+        searches,
+        chains,
+        run,
+        moves=run.options.moves or _count_moves(network, searches[0], run),
+        seconds=max(run.remaining - reserve, run.remaining / 2),
+        bound=bound,
+        after_stage=reporter.now_and_then,
+    )
+    design = reporter.best_design()
+    if fills and not design.faults:
+        design = polished(design, lambda: run.should_stop)
+    if hurried:
+        run.expire()
+    details = {"moves": moves * len(chains)}
+    return Outcome(None if design.faults else design.plan(problem), details=details)
+
+
+def _start(problem: NetworkDesignProblem, network: Network, run: Run[Options]) -> Design:
+    if run.start is None:
+        return fitted(network, first_lines(network, Random(run.seed), lambda: run.should_stop))
+    return assigned(network, lines_of(problem, run.start.routes), lambda: run.should_stop)
+
+
+def _count_slots(network: Network, start: Design) -> int:
+    """Room for every route that a good plan could want."""
+    wanted = 3.0 * len(network.major)
+    if network.demand.any():
+        wanted += 2 * network.demand.sum() / (network.capacity * network.max_frequency)
+    slots = int(min(wanted, _MOST_SLOTS, network.max_routes))
+    return max(slots, network.min_routes, len(start.lines))
+
+
+def _searches(network: Network, start: Design, slots: int, count: int) -> Sequence[Search]:
+    one_frequency = not network.headway_cost or network.max_frequency == 1
+    if one_frequency and math.isinf(network.capacity):
+        longest_trip = start.revised.costs(start.flows).max(initial=0.0)
+        if tariff := tariff_for(network, longest_trip):
+            return [RouteSearch(network, tariff) for _ in range(count)]
+    return [ServiceSearch(network, slots) for _ in range(count)]
+
+
+def _count_moves(network: Network, search: Search, run: Run[Options]) -> int:
+    """For each chain. Given a time limit, all but small problems have use for all of it."""
+    size = len(network.major) * int(network.degree.sum()) // 2
+    if run.time_limit is not None:
+        return 1500 * size * max(1, size // 25)
+    return max(100, min(1500 * size, _UNLIMITED_EFFORT // search.move_effort))
+
+
+class _Reporter:
+    """Turns the leading routes into a plan, at steps that the clock has no part in."""
+
+    def __init__(
+        self,
+        problem: NetworkDesignProblem,
+        network: Network,
+        run: Run[Options],
+        search: Search,
+        chains: Sequence[Chain],
+    ) -> None:
+        self._problem, self._network, self._run = problem, network, run
+        self._search, self._chains = search, chains
+        # Checking a plan takes some 25 microseconds a journey, and may have 2% of the time.
+        effort = max(5 * 10**8, 50 * 25_000 * int((network.demand > 0).sum()))
+        self._interval = effort // search.move_effort
+        self._due, self._reported = self._interval // 8, math.inf
+
+    def now_and_then(self, moves: int) -> None:
+        faults, cost = leader(self._chains).record
+        if moves >= self._due and not faults and cost < self._reported:
+            self._due, self._reported = moves + self._interval, cost
+            if not self._run.should_stop and not (design := self.best_design()).faults:
+                self._run.report(design.plan(self._problem))
+
+    def best_design(self) -> Design:
+        run, began = self._run, self._run.elapsed
+        lines = self._search.lines(leader(self._chains).best)
+        return assigned(
+            self._network,
+            lines,
+            lambda: run.should_stop and run.elapsed > began + _WIND_UP_SECONDS,
+        )
