@@ -1,0 +1,69 @@
+// Sorts, searches and pages each table card. Only the rows in sight are in the document.
+"use strict";
+
+const COLLATOR = new Intl.Collator(undefined, { numeric: true });
+
+function element(name, properties) {
+  return Object.assign(document.createElement(name), properties);
+}
+
+function sortRows(rows, column, numeric, sign) {
+  const filled = rows.filter((row) => row.cells[column].textContent !== "");
+  const blank = rows.filter((row) => row.cells[column].textContent === "");
+  const keyed = filled.map((row) => {
+    const text = row.cells[column].textContent;
+    return { row, key: numeric ? parseFloat(text.replaceAll(",", "")) : text };
+  });
+  keyed.sort((a, b) => sign * (numeric ? a.key - b.key : COLLATOR.compare(a.key, b.key)));
+  return keyed.map(({ row }) => row).concat(blank);
+}
+
+function enlivenTable(card) {
+  const body = card.querySelector("tbody");
+  const pageRows = body.rows.length;
+  let rows = [...body.rows, ...card.querySelector("template").content.children];
+  let start = 0;
+
+  const search = element("input", { type: "search", placeholder: "Search", ariaLabel: "Search" });
+  const place = element("span", { className: "place" });
+  const back = element("button", { textContent: "Previous" });
+  const next = element("button", { textContent: "Next" });
+
+  function show(first) {
+    const wanted = search.value.trim().toLowerCase();
+    const holds = (cell) => cell.textContent.toLowerCase().includes(wanted);
+    const found = wanted ? rows.filter((row) => [...row.cells].some(holds)) : rows;
+    const end = Math.min(first + pageRows, found.length);
+    const [from, to, all] = [first + 1, end, found.length].map((n) => n.toLocaleString("en"));
+    start = first;
+    body.replaceChildren(...found.slice(start, end));
+    place.textContent = found.length ? `${from} to ${to} of ${all}` : "No row matches";
+    back.disabled = start === 0;
+    next.disabled = end === found.length;
+  }
+
+  const headers = [...card.querySelectorAll("th")];
+  headers.forEach((header, column) => {
+    header.addEventListener("click", () => {
+      const rising = header.getAttribute("aria-sort") !== "ascending";
+      headers.forEach((other) => other.removeAttribute("aria-sort"));
+      header.setAttribute("aria-sort", rising ? "ascending" : "descending");
+      rows = sortRows(rows, column, header.className === "n", rising ? 1 : -1);
+      show(0);
+    });
+  });
+  body.addEventListener("click", (event) => event.target.closest("tr")?.classList.toggle("open"));
+
+  if (rows.length > pageRows) {
+    const pager = element("div", { className: "pager" });
+    pager.append(place, back, next);
+    card.append(pager);
+    card.querySelector(".card-head").append(search);
+    search.addEventListener("input", () => show(0));
+    back.addEventListener("click", () => show(start - pageRows));
+    next.addEventListener("click", () => show(start + pageRows));
+    show(0);
+  }
+}
+
+document.querySelectorAll(".table").forEach(enlivenTable);

@@ -1,0 +1,126 @@
+"""A network design's pictures: maps of its routes and loads, its costs, and its transfers."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+
+from railopt import Solution
+from railopt.kinds.network_design import NetworkDesignProblem, Route
+from railopt.plugin import Chart, counted, format_number
+from railopt_formats.reports.charts.drawing import MOST_VIEWS, Trace, left_out, shares, short
+from railopt_formats.reports.charts.maps import Map, Stroke
+from railopt_formats.reports.style import BLUE, PALETTE, RAMP
+
+_COSTS = {
+    "build_cost": "Building",
+    "vehicle_cost": "Running vehicles",
+    "ride_cost": "Riding",
+    "wait_cost": "Waiting",
+    "transfer_cost": "Transfers",
+}
+_TRANSFERS = {
+    "share_direct": "No transfer",
+    "share_one_transfer": "One transfer",
+    "share_two_transfers": "Two transfers",
+    "share_more_transfers": "Three or more",
+}
+#: Each route's own map repeats the links, so a page holds fewer of a large network's.
+_MOST_LINKS_DRAWN = 60_000
+
+
+def charts(problem: NetworkDesignProblem, solution: Solution) -> Iterator[Chart]:
+    metrics = solution.metrics
+    if solution.plan.routes:
+        yield from _maps(problem, solution)
+    costs = {label: metrics[name] for name, label in _COSTS.items() if metrics[name]}
+    yield from shares("Cost parts", "For one period.", costs)
+    riders = {label: metrics[name] * metrics["passengers"] for name, label in _TRANSFERS.items()}
+    yield from shares("Transfers", "Passengers, by how often they change vehicle.", riders)
+
+
+def _maps(problem: NetworkDesignProblem, solution: Solution) -> Iterator[Chart]:
+    routes: Sequence[Route] = solution.plan.routes
+    links = solution.tables["links"].records()
+    ground = Map(problem)
+    period = f"every {counted(problem.period_minutes, 'minute')}"
+    strokes = _strokes(solution)
+    if len(routes) <= len(PALETTE):
+        caption = f"A route's width, and the figure on it, give its vehicles {period}."
+        yield ground.chart("All routes", caption, _side_by_side(ground, strokes))
+    for column, view, unit in (
+        ("frequency", "Vehicles on each link", f"Vehicles {period}, on all routes together"),
+        ("passengers", "Passengers on each link", f"Passengers {period}, both ways together"),
+    ):
+        amounts = [
+            Stroke(
+                *(link["from"], link["to"], link[column]),
+                f"{link['from']} to {link['to']}\nRoutes {short(', '.join(link['routes']))}\n"
+                f"{counted(link['frequency'], 'vehicle')}, "
+                f"{counted(link['passengers'], 'passenger')}",
+            )
+            for link in links
+        ]
+        yield ground.chart(view, f"{unit}.", _by_amount(ground, amounts))
+    shown = min(MOST_VIEWS, _MOST_LINKS_DRAWN // len(problem.links)) if len(routes) > 1 else 0
+    colours = cycle(PALETTE if len(routes) <= len(PALETTE) else [BLUE])
+    for route, colour in zip(routes[:shown], colours, strict=False):
+        caption = f"{' → '.join(route.stops + route.stops[:1] * route.loop)}."
+        caption += left_out(shown, len(routes), "routes")
+        traces = _route(ground, route.id, strokes[route.id], colour, max(route.service), True)
+        yield ground.chart(f"Route {route.id}", caption, list(traces))
+
+
+def _strokes(solution: Solution) -> dict[str, list[Stroke]]:
+    """Each route's sections, with their frequencies."""
+    strokes = defaultdict(list)
+    for row in solution.tables["sections"].records():
+        back = "" if row["load_back"] is None else f", {format_number(row['load_back'])} back"
+        note = (
+            f"Route {row['route']}: {row['from']} → {row['to']}\n"
+            f"{counted(row['frequency'], 'vehicle')}; {counted(row['load_out'], 'passenger')}{back}"
+        )
+        strokes[row["route"]].append(Stroke(row["from"], row["to"], row["frequency"], note))
+    return strokes
+
+
+def _side_by_side(ground: Map, strokes: dict[str, list[Stroke]]) -> list[Trace]:
+    """Routes that share a link each get a lane of it."""
+    sharing: dict[frozenset[str], list[str]] = defaultdict(list)
+    for route, own in strokes.items():
+        for stroke in own:
+            sharing[frozenset(stroke[:2])].append(route)
+    most = max(stroke.amount for own in strokes.values() for stroke in own)
+    traces: list[Trace] = []
+    for (route, own), colour in zip(strokes.items(), PALETTE, strict=False):
+        lanes = (sharing[frozenset(stroke[:2])] for stroke in own)
+        shifted = [
+            stroke._replace(lane=others.index(route) - (len(others) - 1) / 2)
+            for stroke, others in zip(own, lanes, strict=True)
+        ]
+        traces += _route(ground, route, shifted, colour, most, most > 1)
+    return traces
+
+
+def _route(
+    ground: Map, name: str, strokes: Sequence[Stroke], colour: str, most: float, figures: bool
+) -> Iterator[Trace]:
+    group = {"legendgroup": name, "name": f"Route {short(name)}"}
+    for number, frequency in enumerate(sorted({stroke.amount for stroke in strokes})):
+        alike = [stroke for stroke in strokes if stroke.amount == frequency]
+        width = 2.5 + 4 * frequency / most if most > 1 else 4
+        yield {**ground.lines(alike, colour, width), **group, "showlegend": not number}
+    yield {**ground.notes(strokes, colour if figures else None), **group}
+
+
+def _by_amount(ground: Map, strokes: Sequence[Stroke]) -> list[Trace]:
+    most = max(stroke.amount for stroke in strokes) or 1
+    bands = defaultdict(list)
+    for stroke in strokes:
+        bands[min(len(RAMP), max(1, math.ceil(len(RAMP) * stroke.amount / most)))].append(stroke)
+    traces = []
+    for band, members in sorted(bands.items()):
+        amounts = [round(stroke.amount, 0 if most >= 100 else 2) for stroke in members]
+        name = " to ".join(map(format_number, sorted({min(amounts), max(amounts)})))
+        traces.append({**ground.lines(members, RAMP[band - 1], 0.5 + 1.6 * band), "name": name})
+    return [*traces, ground.notes(strokes, None)]

@@ -1,0 +1,72 @@
+"""Solvers side by side: how each one's value and bound closed in."""
+
+from collections.abc import Iterator
+from itertools import cycle
+
+from railopt import Comparison, Solution
+from railopt.plugin import Chart, close
+from railopt_formats.reports.charts.drawing import Trace, chart
+from railopt_formats.reports.style import PALETTE
+
+_MOST_STEPS = 400
+#: The logarithmic axis starts no earlier than this many seconds.
+_SOONEST = 1e-3
+
+
+def charts(comparison: Comparison) -> Iterator[Chart]:
+    traces = [
+        trace
+        for (name, solution), colour in zip(comparison.solutions.items(), cycle(PALETTE))
+        for side in ("objective", "bound")
+        if (trace := _curve(name, solution, side, colour))
+    ]
+    if not traces:
+        return
+    title = "Value and bound over time"
+    caption = (
+        "Solid: a solver's best plan so far. Dotted: its bound, which no plan can beat. "
+        "Where the two meet, the plan is proven optimal."
+    )
+    seconds = [time for trace in traces for time in trace["x"]]
+    time_axis = {"title": {"text": "Seconds"}, "type": "linear", "rangemode": "tozero"}
+    if max(seconds) > 30 * min(seconds):
+        time_axis = {"title": {"text": "Seconds (logarithmic)"}, "type": "log", "dtick": "D2"}
+    value_axis = {"title": {"text": "Objective"}, "tickformat": ",~r", "hoverformat": ",.2~f"}
+    layout = {"xaxis": time_axis, "showlegend": True, "height": 440}
+    # Poor first plans and bounds would squeeze the ending into a line.
+    values = [value for trace in traces for value in trace["y"]]
+    finals = [trace["y"][-1] for trace in traces]
+    margin = max(0.3 * (max(finals) - min(finals)), 0.005 * abs(finals[0]))
+    low, high = min(finals) - margin, max(finals) + margin
+    zoomed = not close(low, high) and max(values) - min(values) > 3 * (high - low)
+    if zoomed:
+        near = {**value_axis, "range": [low, high]}
+        yield chart(title, caption, traces, "Near the final values", yaxis=near, **layout)
+    yield chart(title, caption, traces, "Every value" * zoomed, yaxis=value_axis, **layout)
+
+
+def _curve(name: str, solution: Solution, side: str, colour: str) -> Trace | None:
+    if (final := getattr(solution, side)) is None:
+        return None
+    steps = [
+        (s.seconds, value) for s in solution.history if (value := getattr(s, side)) is not None
+    ]
+    steps = [*steps[:: 1 + len(steps) // _MOST_STEPS], (solution.seconds, final)]
+    is_bound = side == "bound"
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": f"{name}, bound" if is_bound and solution.objective is None else name,
+        "legendgroup": name,
+        "showlegend": not is_bound or solution.objective is None,
+        "x": [max(_SOONEST, round(time, 4)) for time, _ in steps],
+        "y": [value for _, value in steps],
+        "line": {"shape": "hv", "color": colour, "dash": "dot" if is_bound else "solid"},
+        "marker": {
+            "size": [0] * (len(steps) - 1) + [15 if is_bound else 9],
+            "symbol": "circle-open" if is_bound else "circle",
+            "opacity": 1,
+            "line": {"width": 1.5},
+        },
+        "hovertemplate": f"{'Bound' if is_bound else 'Value'} %{{y}} after %{{x:.3~f}} s",
+    }

@@ -1,0 +1,145 @@
+"""The top of a page: what was found, how sure it is, and the key figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from railopt import Comparison, Problem, Solution
+from railopt.plugin import Result, cell_text, close, counted, kinds
+from railopt_formats.reports.markup import Markup, join, tag, words
+
+Figure = tuple[str, str]
+
+_BADGES = {
+    "optimal": ("Proven optimal", "good"),
+    "feasible": ("Checked plan", "fair"),
+    "infeasible": ("No plan exists", "bad"),
+    "no_solution": ("No plan found", "bad"),
+}
+_MOST_TILES = 6
+
+
+@dataclass(frozen=True)
+class Heading:
+    #: The first line is the headline.
+    summary: str
+    name: str = ""
+    kind: str = ""
+    #: Its text, and its tone: good, fair or bad.
+    badge: tuple[str, str] | None = None
+    #: Labels and values, the most telling first.
+    key_figures: Sequence[Figure] = ()
+    provenance: str = ""
+
+    @property
+    def title(self) -> str:
+        return ": ".join(filter(None, (self.name, self.summary.partition("\n")[0])))
+
+    def header(self) -> Markup:
+        headline, *lines = self.summary.splitlines() or [""]
+        subject = tag(
+            "p", tag("b", self.name), words(self.kind.replace("-", " ")), class_="subject"
+        )
+        badge = tag("span", self.badge[0], class_=f"badge {self.badge[1]}") if self.badge else ""
+        top = tag("div", subject, badge, class_="top")
+        return tag("header", top, tag("h1", headline), *(tag("p", line) for line in lines))
+
+    def figures(self) -> Markup:
+        items = [tag("div", tag("dt", k), tag("dd", v)) for k, v in self.key_figures]
+        groups = {"tiles": items[:_MOST_TILES], "facts": items[_MOST_TILES:]}
+        return join(*(tag("dl", *group, class_=name) for name, group in groups.items() if group))
+
+
+def heading_of(subject: Problem | Result) -> Heading:
+    if isinstance(subject, Solution):
+        return _of_solution(subject)
+    if isinstance(subject, Comparison):
+        return _of_comparison(subject)
+    if isinstance(subject, Problem):
+        return _of_problem(subject)
+    return Heading(subject.summary)
+
+
+def _of_solution(solution: Solution) -> Heading:
+    summary, badge, solver = solution.summary, _BADGES[solution.status], solution.solver
+    provenance = [_fingerprint(solution.problem.sha256)] if solution.problem.sha256 else []
+    if solver.name:
+        options = "".join(f", {name} = {cell_text(v)}" for name, v in solver.options.items())
+        provenance.append(f"Solver {solver.name} {solver.version}, seed {solver.seed}{options}.")
+    if solution.solved is None:
+        badge = ("Not checked", "bad")
+        summary += (
+            "\nThis is what the solution's file states. `railopt report` checks and draws it."
+        )
+    elif solution.plan is not None:
+        provenance.append(
+            "The plan was checked against every rule, and scored, apart from its solver."
+        )
+    return Heading(
+        summary,
+        solution.problem.name,
+        solution.kind,
+        badge,
+        _key_figures(solution, solution.bound),
+        " ".join(provenance),
+    )
+
+
+def _of_comparison(comparison: Comparison) -> Heading:
+    problem, best = comparison.problem, comparison.best
+    badge = ("No contradiction", "good")
+    if comparison.contradictions:
+        badge = ("Contradiction", "bad")
+    elif comparison.faults:
+        badge = (counted(len(comparison.faults), "solver fault"), "bad")
+    elif not comparison.solutions:
+        badge = ("No solver ran", "bad")
+    figures = _key_figures(best, comparison.bound) if best else []
+    provenance = _fingerprint(problem.sha256)
+    return Heading(comparison.summary, problem.name, problem.kind, badge, figures, provenance)
+
+
+def _of_problem(problem: Problem) -> Heading:
+    tables = problem.tables
+    figures = [(table.title, cell_text(len(table.rows))) for table in tables.values()]
+    for name, value in problem.to_dict().items():
+        if name not in ("kind", "version", "name", *tables):
+            figures.append(_figure(name, value))
+    return Heading(
+        f"{kinds()[problem.kind].summary}\nThe problem as stated, before any solving.",
+        problem.name,
+        problem.kind,
+        key_figures=figures,
+        provenance=_fingerprint(problem.sha256),
+    )
+
+
+def _key_figures(solution: Solution, bound: float | None) -> list[Figure]:
+    objective, metrics = solution.objective, dict(solution.metrics)
+    figures = []
+    if objective is not None:
+        # Where the objective is plainly one of the metrics, as cars are, it goes by that name.
+        alike = [k for k, v in metrics.items() if type(v) in (int, float) and close(v, objective)]
+        name = alike[0] if len(alike) == 1 and objective else "objective"
+        metrics.pop(name, None)
+        figures.append(_figure(name, objective))
+    if bound is not None:
+        figures.append(_figure("best possible", bound))
+    if objective is not None and bound is not None:
+        figures.append(("Gap", f"{abs(objective - bound) / max(1, abs(objective)):.2%}"))
+    return figures + [_figure(name, value) for name, value in metrics.items()]
+
+
+def _figure(name: str, value: Any) -> Figure:
+    if isinstance(value, dict):
+        return words(name), ", ".join(f"{key} {cell_text(item)}" for key, item in value.items())
+    if isinstance(value, float):
+        if name == "load_factor" or name.startswith("share_"):
+            return words(name), f"{value:.1%}"
+        if abs(value) >= 100_000:
+            return words(name), f"{value:,.0f}"
+    return words(name), cell_text(value)
+
+
+def _fingerprint(sha256: str) -> str:
+    return f"Problem fingerprint {sha256[:12]}."

@@ -1,0 +1,69 @@
+"""The page: a heading, the charts and the tables, with everything that they need inside it."""
+
+import base64
+import hashlib
+from importlib.metadata import distribution, version
+from pathlib import Path
+
+from railopt import Problem, Verdict
+from railopt.plugin import Result, charts
+from railopt_formats.reports.figures import chart_cards, template_script
+from railopt_formats.reports.heading import heading_of
+from railopt_formats.reports.markup import Markup, join, tag
+from railopt_formats.reports.tables import table_card
+
+_ASSETS = Path(__file__).with_name("assets")
+
+
+def render(subject: Problem | Result) -> str:
+    if isinstance(subject, Verdict) and subject.solution:
+        subject = subject.solution
+    heading = heading_of(subject)
+    pictures = chart_cards(charts(subject)) if isinstance(subject, Result) else []
+    tables = [(t.title, table_card(t)) for t in subject.tables.values() if t.rows]
+    links, cards = [], []
+    for number, (title, card) in enumerate(pictures + tables, start=1):
+        group = "to-chart" if number <= len(pictures) else "to-table"
+        links.append(tag("a", title, href=f"#part-{number}", class_=group))
+        cards.append(tag("section", card, id=f"part-{number}"))
+    scripts = [_asset("tables.js")]
+    if pictures:
+        scripts += [_plotly_js(), template_script(), _asset("charts.js")]
+    head = tag(
+        "head",
+        Markup('<meta charset="utf-8">'),
+        Markup('<meta name="viewport" content="width=device-width, initial-scale=1">'),
+        Markup(f'<meta http-equiv="Content-Security-Policy" content="{_policy(scripts)}">'),
+        Markup('<link rel="icon" href="data:,">'),
+        tag("title", heading.title),
+        tag("style", _asset("page.css")),
+    )
+    body = tag(
+        "body",
+        heading.header(),
+        tag("main", heading.figures(), tag("nav", *links) if len(links) > 2 else "", *cards),
+        tag("footer", f"Written by railopt {version('railopt')}. {heading.provenance}"),
+        *(tag("script", script) for script in scripts),
+    )
+    return join(Markup("<!DOCTYPE html>\n"), tag("html", head, body, lang="en"), "\n")
+
+
+def _asset(name: str) -> Markup:
+    return Markup((_ASSETS / name).read_text(encoding="utf-8"))
+
+
+def _plotly_js() -> Markup:
+    """The copy that the plotly package ships, found without the cost of importing it."""
+    path = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
+    return Markup(Path(str(path)).read_text(encoding="utf-8"))
+
+
+def _policy(scripts: list[Markup]) -> str:
+    """The browser is to run these scripts alone, and fetch nothing, whatever a chart asks for."""
+    digests = (base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts)
+    allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
+    # Plotly compiles its WebGL traces with eval.
+    return (
+        f"default-src 'none'; script-src {allowed} 'unsafe-eval'; style-src 'unsafe-inline'; "
+        "img-src data: blob:; base-uri 'none'; form-action 'none'"
+    )
