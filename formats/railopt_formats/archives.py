@@ -12,6 +12,10 @@ from pathlib import Path
 from railopt import InputError
 from railopt.plugin import read_bytes
 
+#: How many times its packed size a large file may be. Real feeds stay under 30.
+MOST_GROWTH = 150
+_HARMLESS_BYTES = 1 << 24
+
 # The last three are how zipfile reports a password, an unknown method and a garbled name.
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error, EOFError, OverflowError),
@@ -36,3 +40,14 @@ def open_archive(path: Path) -> zipfile.ZipFile:
     with unpacking(path):
         gzipped = path.suffix.lower() == ".gz"
         return zipfile.ZipFile(io.BytesIO(read_bytes(path)) if gzipped else path)
+
+
+def refuse_oversize(source: str, size: int, packed: int, limit: int) -> None:
+    """By the sizes that a zip file states, which `zipfile` then holds it to."""
+    if size > limit:
+        raise InputError(f"{source} holds more than the limit of {limit >> 20:,} MB; split it")
+    if size > max(_HARMLESS_BYTES, MOST_GROWTH * packed):
+        raise InputError(
+            f"{source} unpacks to {size >> 20:,} MB, over the limit of {MOST_GROWTH} times its "
+            "packed size; check that it holds real data"
+        )

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from railopt import InputError
-from railopt.plugin import columns, kinds
+from railopt.plugin import columns, kinds, suggest
 
 log = logging.getLogger("railopt")
 
@@ -28,6 +28,12 @@ def some(names: Collection[object], most: int = 3) -> str:
     """``a, b, c and 12 more``."""
     shown = ", ".join(f"{name!s:.60}" for name in islice(names, most))
     return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+
+
+def rename_or(name: str, spare: Iterable[str], cure: str) -> str:
+    """The end of a message that a column or sheet is missing: which to rename, or else `cure`."""
+    hint = suggest(name, spare)
+    return f"{hint} Then rename it" if hint.endswith("?") else cure
 
 
 def warn_of_lookalikes(document: Any, source: str) -> None:

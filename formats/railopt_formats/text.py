@@ -58,7 +58,11 @@ def decode_stream(stream: IO[bytes], source: str, encoding: str | None = None) -
         text = text.lstrip("\ufeff") if first else text
         text = text if following else text.rstrip("\x1a\0")  # DOS ended a file with Ctrl-Z
         if "\0" in text:
-            raise InputError(f"{source}: is not a text file; check its ending, or save it as UTF-8")
+            line += text.count("\n", 0, text.index("\0"))
+            raise InputError(
+                f"{source}: line {line} holds a zero byte, which text does not; "
+                "check the file's ending, or save it again as UTF-8"
+            )
         if not text.isascii() and (stray := _SURROGATE.search(text)):
             # Byte by byte, since a file that was edited twice can hold both encodings.
             text = text.translate(_WINDOWS)

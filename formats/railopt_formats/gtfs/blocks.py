@@ -13,9 +13,10 @@ from pathlib import Path
 from railopt import InputError, Problem, Solution
 from railopt.kinds.fleet import FleetPlan, FleetProblem
 from railopt.plugin import Result, counted, replacing
-from railopt_formats.archives import unpacking
-from railopt_formats.gtfs.feed import Feed, find_header
+from railopt_formats.archives import refuse_oversize, unpacking
+from railopt_formats.gtfs.feed import Feed
 from railopt_formats.gtfs.files import MOST_STREAMED_BYTES, feed_members, is_feed
+from railopt_formats.gtfs.lines import MOST_TITLE_LINES, find_header
 from railopt_formats.messages import some
 from railopt_formats.text import marked_encoding
 
@@ -103,9 +104,8 @@ def _account(plan: FleetPlan, blocks: int, others: int) -> str:
 def _copy(feed: Feed, path: Path, blocks: Mapping[str, str]) -> None:
     """Every file byte for byte, but for trips.txt. They go at the top, as GTFS requires."""
     members = feed.members.values()
-    if sum(member.size for member in members) > 2 * MOST_STREAMED_BYTES:
-        limit = 2 * MOST_STREAMED_BYTES >> 20
-        raise InputError(f"{feed.path}: unpacks to more than the limit of {limit:,} MB")
+    size, packed = sum(m.size for m in members), sum(m.packed_size for m in members)
+    refuse_oversize(str(feed.path), size, packed, 2 * MOST_STREAMED_BYTES)
     content = io.BytesIO()
     with unpacking(feed.path), zipfile.ZipFile(content, "w") as archive:
         for member in members:
@@ -126,7 +126,9 @@ def _with_blocks(data: bytes, blocks: Mapping[str, str], path: Path) -> bytes:
     encoding = marked_encoding(data) or "utf-8"
     errors = "surrogateescape" if encoding == "utf-8" else "strict"
     lines = io.StringIO(data.decode(encoding, errors), newline="").readlines()
-    header = find_header([line.lstrip("\ufeff") for line in lines[:20]], ("trip_id", "route_id"))
+    header = find_header(
+        [line.lstrip("\ufeff") for line in lines[:MOST_TITLE_LINES]], ("trip_id", "route_id")
+    )
     trip_at, block_at = header.index("trip_id") or 0, header.index("block_id")
     is_new, block_at = block_at is None, len(header.names) if block_at is None else block_at
     if is_new:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from railopt import InputError
+from railopt.plugin import counted
 from railopt_formats.gtfs import values
 from railopt_formats.gtfs.feed import Feed
+from railopt_formats.messages import some
 
 LAST_DAY = datetime.date.max.toordinal()
 
@@ -90,6 +92,7 @@ def read_calendar(feed: Feed, used: Mapping[str, int]) -> Calendar:
         [(row[0], day[row[1]], day[row[2]]) for row in rows if runs[row[3 + weekday]]]
         for weekday in range(7)
     ]
+    listed = {row[0] for row in rows}
     file = "calendar_dates.txt"
     rows = [row for row in feed.table(file, "service_id date exception_type") if row[0] in used]
     day = feed.convert(file, "date", (row[1] for row in rows), values.day)
@@ -97,6 +100,10 @@ def read_calendar(feed: Feed, used: Mapping[str, int]) -> Calendar:
     exceptions: dict[int, dict[str, bool]] = defaultdict(dict)
     for service, text, change in rows:
         exceptions[day[text]][service] = added[change]
+    listed.update(row[0] for row in rows)
+    if unlisted := [service for service in used if service not in listed]:
+        trips = counted(sum(used[service] for service in unlisted), "trip")
+        feed.warn(f"no calendar lists the service_id of {trips}, left out: {some(unlisted)}")
     return Calendar(used, weekly, dict(exceptions))
 
 

@@ -13,9 +13,9 @@ from railopt import InputError
 from railopt_formats.archives import open_archive
 from railopt_formats.messages import some
 
-#: Of stop_times.txt, which is read as a stream. A whole country's is about half of this.
+#: Of stop_times.txt, which is read as a stream.
 MOST_STREAMED_BYTES = 4 << 30
-#: Of each other file that is read.
+#: Of each file that is held in memory.
 MOST_BYTES = 1 << 29
 
 _TELLTALES = ("stop_times.txt", "agency.txt", "calendar.txt", "calendar_dates.txt")
@@ -25,6 +25,7 @@ _TELLTALES = ("stop_times.txt", "agency.txt", "calendar.txt", "calendar_dates.tx
 class Member:
     name: str
     size: int
+    packed_size: int
     open: Callable[[], IO[bytes]]
 
 
@@ -52,7 +53,7 @@ def _in_folder(folder: Path) -> dict[PurePosixPath, Member]:
         files = [path for path in folder.glob("*/*") if path.is_file()]
     return {
         PurePosixPath(path.relative_to(folder).as_posix()): Member(
-            path.name, path.stat().st_size, functools.partial(io.FileIO, path)
+            path.name, path.stat().st_size, path.stat().st_size, functools.partial(io.FileIO, path)
         )
         for path in sorted(files)
     }
@@ -61,7 +62,9 @@ def _in_folder(folder: Path) -> dict[PurePosixPath, Member]:
 def _in_archive(archive: zipfile.ZipFile) -> dict[PurePosixPath, Member]:
     places = {PurePosixPath(info.filename.replace("\\", "/")): info for info in archive.infolist()}
     return {
-        place: Member(place.name, info.file_size, functools.partial(archive.open, info))
+        place: Member(
+            place.name, info.file_size, info.compress_size, functools.partial(archive.open, info)
+        )
         for place, info in places.items()
         if not info.filename.endswith("/") and "__MACOSX" not in place.parts
     }

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Container
 from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
 from railopt.plugin import counted
@@ -50,10 +49,12 @@ def read_journeys(feed: Feed, trips: Collection[str]) -> dict[str, Journey]:
 def _read_calls(feed: Feed, trips: Container[str]) -> dict[str, tuple[str, ...]]:
     """Four columns of each trip's rows, each as one text with a line to a row, to save memory."""
     pieces: dict[str, list[list[str]]] = defaultdict(list)
-    for key, rows in groupby(feed.rows(_FILE, _COLUMNS, wanted=trips), itemgetter(0)):
-        if (trip := key.strip()) in trips:
-            _, *columns = zip(*rows, strict=True)
-            pieces[trip].append(list(map("\n".join, columns)))
+    for keys, *columns in feed.batches(_FILE, _COLUMNS, wanted=trips):
+        end = 0
+        for key, run in groupby(keys):
+            start, end = end, end + len(list(run))
+            if (trip := key.strip()) in trips:
+                pieces[trip].append(["\n".join(column[start:end]) for column in columns])
     return {trip: tuple(map("\n".join, zip(*parts, strict=True))) for trip, parts in pieces.items()}
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from pathlib import Path
@@ -41,6 +42,9 @@ def read_loads(path: Path, trips: Collection[Trip], options: FeedOptions) -> dic
     for trip in trips:
         by_number[trip.short_name].append(trip.id)
     meant = {**by_number, **by_id} if column in _TRAINS[:2] else {**by_id, **by_number}
+    # A spreadsheet turns train 007 into 7, and a data frame turns 7 into 7.0.
+    numbered = {_bare(name): keys for name, keys in meant.items()}
+    meant |= {t: numbered[_bare(t)] for t in highest.keys() - meant.keys() if _bare(t) in numbered}
     loads: dict[str, float] = {}
     for train, count in highest.items():
         loads.update({key: max(count, loads.get(key, 0)) for key in meant.get(train, ())})
@@ -56,6 +60,10 @@ def read_loads(path: Path, trips: Collection[Trip], options: FeedOptions) -> dic
         count_text = counted(len(bare), "trip")
         log.warning("%s: no count, and so one car, for %s: %s", path, count_text, some(bare))
     return loads
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"^0*(\d+?)(\.0)?$", r"\1", name)
 
 
 def _highest(path: Path, options: FeedOptions) -> tuple[str, dict[str, float]]:
@@ -90,7 +98,7 @@ def _highest(path: Path, options: FeedOptions) -> tuple[str, dict[str, float]]:
             )
         else:
             highest[row[train]] = max(count, highest.get(row[train], 0))
-    refuse(errors)
+    refuse(errors if highest or errors else [f"{path}: has no counts under its header"])
     return heading(train), highest
 
 

@@ -1,11 +1,12 @@
 """Routes, and the trips on those that the user chose."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from railopt import InputError
-from railopt.plugin import counted, suggest
+from railopt.plugin import suggest
 from railopt_formats.gtfs import values
 from railopt_formats.gtfs.feed import Feed
 from railopt_formats.gtfs.options import FeedOptions
@@ -60,7 +61,7 @@ def read_trips(feed: Feed, options: FeedOptions) -> list[Trip]:
     """The trips of the chosen routes, on whatever days they run."""
     routes = _read_routes(feed)
     rows = feed.table("trips.txt", "trip_id route_id service_id", "trip_short_name block_id")
-    rows = _distinct(feed, "trips.txt", "trip_id", rows)
+    _refuse_unusable_ids(feed, "trips.txt", "trip_id", rows)
     unknown = {row[1] for row in rows} - routes.keys()
     faults = {
         name: f"{name!r:.60} is not in routes.txt{suggest(name, routes) or '; add it there'}"
@@ -91,7 +92,7 @@ def _read_routes(feed: Feed) -> dict[str, Route]:
     sole = next(iter(agencies)) if len(agencies) == 1 else ""  # its routes need not name it
     file = "routes.txt"
     rows = feed.table(file, "route_id route_type", "route_short_name route_long_name agency_id")
-    rows = _distinct(feed, file, "route_id", rows)
+    _refuse_unusable_ids(feed, file, "route_id", rows)
     types = feed.convert(file, "route_type", (row[1] for row in rows), values.whole)
     return {
         key: Route(key, short, long, types[kind], owner or sole, agencies.get(owner or sole, ""))
@@ -99,20 +100,11 @@ def _read_routes(feed: Feed) -> dict[str, Route]:
     }
 
 
-def _distinct(
-    feed: Feed, file: str, column: str, rows: list[tuple[str, ...]]
-) -> list[tuple[str, ...]]:
-    """One row to an id. A row that is merely repeated counts once."""
-    first = {row[0]: row for row in reversed(rows)}
-    if "" in first:
-        feed.refuse(file, column, {"": "is empty; give each row its own id"})
-    if len(first) == len(rows):
-        return rows
-    clashes = [row[0] for row in rows if row != first[row[0]]]
-    cure = "is used again further down; give each row its own id"
-    feed.refuse(file, column, {key: f"{key!r:.60} {cure}" for key in clashes})
-    feed.warn(f"{file} repeats {counted(len(rows) - len(first), 'row')}; each counts once")
-    return list(dict.fromkeys(rows))
+def _refuse_unusable_ids(feed: Feed, file: str, column: str, rows: list[tuple[str, ...]]) -> None:
+    uses = Counter(row[0] for row in rows)
+    cure = "give each row its own id"
+    faults = {key: f"{key!r:.60} is used again below; {cure}" for key in uses if uses[key] > 1}
+    feed.refuse(file, column, faults | ({"": f"is empty; {cure}"} if uses[""] else {}))
 
 
 def _filtered(

@@ -152,7 +152,7 @@ def _write_structure(field: Column, value: Any) -> Any:
         except UnclearCell:
             pass
     text = json.dumps(value, ensure_ascii=False)
-    return json.dumps(value) if _CONTROL.search(text) else text
+    return json.dumps(value) if _CONTROL.search(text) or text != trim(text) else text
 
 
 def _needs_quotes(text: str) -> bool:

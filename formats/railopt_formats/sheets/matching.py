@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from railopt import InputError
-from railopt.plugin import Column, Kind, columns, kinds, suggest
+from railopt.plugin import Column, Kind, columns, kinds
+from railopt_formats.messages import rename_or
 from railopt_formats.sheets.sheet import Sheet
 from railopt_formats.sheets.tables import spellings
 from railopt_formats.spellings import fold
@@ -58,11 +59,8 @@ def missing_tables(kind: Kind, found: dict[str, Sheet], sheets: Sequence[Sheet])
     messages = []
     for table in tables_of(kind.problem):
         if table.required and table.name not in found:
-            hint = suggest(table.name, spare)
             needed = ", ".join(each.name for each in columns(table.row) if each.required)
-            cure = (
-                f"{hint} Then rename it" if hint.endswith("?") else f", with the columns {needed}"
-            )
+            cure = rename_or(table.name, spare, f", with the columns {needed}")
             messages.append(
                 f"a {kind.name} problem also needs a sheet or file {table.name!r}{cure}"
             )

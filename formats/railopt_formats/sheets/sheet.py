@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from itertools import islice
@@ -48,10 +49,13 @@ class Sheet:
 
     def header(self, names: Collection[str]) -> tuple[int, list[str]]:
         """The index and the folded cells of the early row that has most of some folded names."""
+        known = set(names)
+        return max(self._early, key=lambda row: len(known.intersection(row[1])), default=(0, []))
+
+    @functools.cached_property
+    def _early(self) -> list[tuple[int, list[str]]]:
         filled = ((index, row) for index, row in enumerate(self.grid.rows) if any(row))
-        early = islice(filled, MOST_TITLE_ROWS + 1)
-        headers = ((index, [heading(cell) for cell in row]) for index, row in early)
-        return max(headers, key=lambda found: len({*found[1]} & {*names}), default=(0, []))
+        return [(i, list(map(heading, row))) for i, row in islice(filled, MOST_TITLE_ROWS + 1)]
 
     def place(self, row: int | None = None, column: int | None = None, name: str = "") -> str:
         """``sheet trips, row 4, column D (depart)``, counted as a spreadsheet shows them."""
@@ -71,7 +75,10 @@ def has_unit(cell: str) -> bool:
 
 
 def trim(text: str) -> str:
-    """Less the spaces around it, also the invisible ones of text copied from a web page."""
+    """Less what nobody sees: outer spaces, no-break ones, and accents stored apart from letters."""
+    if text.isascii():
+        return text.strip()
+    text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
     return text.strip().strip("\u200b\ufeff").strip()
 
 

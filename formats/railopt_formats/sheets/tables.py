@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from railopt.plugin import Column, Place, suggest
-from railopt_formats.messages import refuse
+from railopt_formats.messages import refuse, rename_or
 from railopt_formats.sheets.cells import Numbers, UnclearCell, decimal_mark, read_cell
 from railopt_formats.sheets.sheet import Sheet, has_unit, heading
 from railopt_formats.spellings import fold
@@ -57,6 +57,7 @@ class Reader:
                     row[each.name] = known[key]
                 except UnclearCell as error:
                     self._fail(sheet.place(line, found[each.name], each.name), str(error))
+        self._refuse_strays(sheet, lines, [cells[each.name] for each in given if each.required])
         self._warn_of_guess(sheet, numbers)
         return rows
 
@@ -140,8 +141,7 @@ class Reader:
         spare = [str(cell) for cell in header if heading(cell) not in known and cell != ""]
         missing = [each for each in fields if each.required and each.name not in found]
         for each in missing:
-            hint = suggest(each.name, spare)
-            cure = f"{hint} Then rename it" if hint.endswith("?") else f"; add it. {each.doc}"
+            cure = rename_or(each.name, spare, f"; add it. {each.doc}")
             self._fail(sheet.place(top), f"the header has no column {each.name!r}{cure}".strip())
         if not missing:
             self._refuse_overflow(sheet, lines, len(header))
@@ -157,6 +157,13 @@ class Reader:
             if any(rows[line][width:]):
                 cure = f"put quotes around a value that holds {separator!r}"
                 self._fail(sheet.place(line), f"has more cells than the header's {width}; {cure}")
+
+    def _refuse_strays(self, sheet: Sheet, lines: list[int], needed: list[list[Any]]) -> None:
+        """One message for a row of totals, units or notes, rather than one for each cell."""
+        for line, *cells in zip(lines, *needed, strict=True):
+            if cells.count("") > max(1, len(cells) / 2):
+                cure = "fill it in, or delete it if it holds totals, units or notes"
+                self._fail(sheet.place(line), f"lacks most of the cells that a row needs; {cure}")
 
     def _warn_of_ignored(
         self, sheet: Sheet, top: int, lines: list[int], taken: set[int], unused: list[str]

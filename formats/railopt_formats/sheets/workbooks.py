@@ -18,7 +18,7 @@ from openpyxl.styles import Font
 
 from railopt import InputError, Problem
 from railopt.plugin import Result, read_bytes, replacing
-from railopt_formats.archives import unpacking
+from railopt_formats.archives import refuse_oversize, unpacking
 from railopt_formats.sheets.matching import LONGEST_NAME
 from railopt_formats.sheets.pages import Page, guide_page, pages_of
 from railopt_formats.sheets.sheet import MOST_CELLS, Grid, Sheet, Unreadable, column_letters, trim
@@ -41,9 +41,7 @@ def workbook_sheets(path: Path) -> list[Sheet]:
         )
     with unpacking(path):
         size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-    if size > MOST_UNPACKED_BYTES:
-        limit = MOST_UNPACKED_BYTES >> 20
-        raise InputError(f"{path}: unpacks to more than the limit of {limit} MB; use CSV files")
+    refuse_oversize(str(path), size, len(data), MOST_UNPACKED_BYTES)
 
     @functools.cache
     def book(results: bool) -> Any:

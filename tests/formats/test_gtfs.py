@@ -1,0 +1,344 @@
+import datetime
+import json
+import random
+import zipfile
+
+import pytest
+
+import railopt
+from railopt import InputError
+from tests.formats.feeds import CALLS, FILES, WEEK, files, read_feed, write_feed
+
+HOUR = 3600
+FREQUENCIES = "trip_id,start_time,end_time,headway_secs\n"
+
+
+def by_id(problem):
+    return {trip.id: trip for trip in problem.trips}
+
+
+def test_a_feed_is_a_fleet_problem_for_a_typical_weekday(tmp_path, cli):
+    done = cli("solve", write_feed(tmp_path))
+    assert "4 trips between 2 stations on Tuesday 2024-01-02" in done.err  # the 1st is a holiday
+    assert "2 trains" in done.out
+    problem = read_feed(tmp_path)
+    a, d = by_id(problem)["a"], by_id(problem)["d"]
+    assert (a.origin, a.destination, a.depart, a.arrive) == ("N1", "S", 6 * HOUR, 7 * HOUR)
+    assert (a.label, a.block, a.min_cars, a.max_cars, a.direction) == ("101", "one", 1, 1, None)
+    assert a.distance == pytest.approx(22.239, abs=0.001)  # a fifth of a degree
+    assert (d.destination, d.arrive) == ("N1", 24.5 * HOUR)
+    assert not problem.repeat
+
+
+def shuffled(text):
+    header, *rows = text.splitlines()
+    random.Random(0).shuffle(rows)
+    return "\n".join([header, *rows])
+
+
+def reversed_columns(text):
+    return "\n".join(",".join(line.split(",")[::-1]) for line in text.splitlines())
+
+
+def quoted(text):
+    return "\n".join('"' + line.replace(",", '","') + '"' for line in text.splitlines())
+
+
+def titled(text):
+    header, rest = text.split("\n", 1)
+    return f"Exported on Monday\n\n{header.replace('_', ' ').title()}\n\n{rest},,\n"
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.replace(",", "\t").encode("utf-16"),
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace("\n", "\r"),
+        lambda text: text.replace(",", ", "),
+        lambda text: text.replace(",", ";").replace("45.", "45,"),
+        lambda text: text.replace(",\n", "\n").rstrip(),
+        lambda text: text.replace("20240101", "2024-01-01").replace("23:30:00", "11:30 PM"),
+        lambda text: text.replace(",06:", ",6:").replace(",2\nb", ",20\nb"),
+        reversed_columns,
+        quoted,
+        titled,
+    ],
+)
+def test_files_as_people_save_them_give_the_same_problem(tmp_path, save, caplog):
+    changed = {name.removesuffix(".txt"): save(text) for name, text in FILES.items()}
+    assert read_feed(tmp_path, **changed) == read_feed(tmp_path)
+    assert "WARNING" not in caplog.text
+
+
+def test_stop_times_may_come_in_any_order(tmp_path):
+    assert read_feed(tmp_path, stop_times=shuffled(FILES["stop_times.txt"])) == read_feed(tmp_path)
+
+
+@pytest.mark.parametrize("late_quote", [False, True])
+def test_trips_that_straddle_the_pieces_of_a_long_file_stay_whole(tmp_path, late_quote):
+    trips = "route_id,service_id,trip_id\n"
+    trips += "".join(f"main,{'sat' if n % 3 else 'week'},t{n}\n" for n in range(600))
+    calls = [
+        f"t{n},{6 + k}:00:00,{6 + k}:00:00,{'S' if k == 39 else 'N1'},{k}\n"
+        for n in range(600)
+        for k in range(40)
+    ]
+    if late_quote:
+        calls[15_000] = calls[15_000].replace("N1", '"N1"')
+    problem = read_feed(tmp_path, trips=trips, stop_times=f"{CALLS}\n{''.join(calls)}")
+    assert [trip.id for trip in problem.trips] == [f"t{n}" for n in range(0, 600, 3)]
+    assert {(t.depart, t.arrive, t.destination) for t in problem.trips} == {(21600, 162000, "S")}
+
+
+def test_a_feed_may_be_nested_or_a_folder(tmp_path):
+    plain = read_feed(tmp_path)
+    assert railopt.load(write_feed(tmp_path, inside="export/gtfs/")) == plain
+    with zipfile.ZipFile(write_feed(tmp_path, inside="gtfs/")) as archive:
+        archive.extractall(tmp_path / "valley")
+    assert railopt.load(tmp_path / "valley") == plain
+    assert railopt.load(tmp_path / "valley" / "gtfs").sha256 == plain.sha256
+
+
+def test_two_feeds_in_one_zip_are_not_guessed_between(tmp_path):
+    with zipfile.ZipFile(write_feed(tmp_path, inside="rail/"), "a") as archive:
+        for name, content in files().items():
+            archive.writestr(f"bus/{name}", content)
+    with pytest.raises(InputError, match=r"several feeds \(bus, rail\)"):
+        railopt.load(tmp_path / "valley.zip")
+
+
+def test_a_code_page_is_guessed_aloud_or_stated(tmp_path, caplog):
+    stops = FILES["stops.txt"].replace("South", "Plzeň").encode("cp1250")
+    assert read_feed(tmp_path, {"encoding": "cp1250"}, stops=stops).stations[1].name == "Plzeň"
+    assert "not UTF-8" not in caplog.text
+    assert read_feed(tmp_path, stops=stops).stations[1].name == "Plzeò"
+    assert "stops.txt: line 5 is not UTF-8" in caplog.text
+
+
+def test_calendar_dates_alone_are_a_calendar(tmp_path):
+    dates = "service_id,date,exception_type\nsat,20240304,1\nweek,20240305,1\nweek,20240307,1\n"
+    assert "2024-03-05" in read_feed(tmp_path, calendar=None, calendar_dates=dates).name
+
+
+def test_the_typical_day_of_an_endless_calendar_and_of_a_weekend_line(tmp_path):
+    endless = FILES["calendar.txt"].replace("20240131", "99991231")
+    assert "2024-01-02" in read_feed(tmp_path, calendar=endless).name
+    weekend = read_feed(tmp_path, {"route": "shuttle"}, calendar_dates=None)
+    assert ("Saturday 2024-01-06" in weekend.name, weekend.vehicle) == (True, "bus")
+
+
+def test_a_stray_service_that_outlasts_the_timetable_is_not_typical(tmp_path):
+    calendar = f"{WEEK}\nweek,1,1,1,1,1,0,0,20240101,20240131\nsat,1,1,1,1,1,1,1,20200101,20291231"
+    trips = FILES["trips.txt"] + "".join(f"main,week,x{n},,\n" for n in range(10))
+    assert "2024-01-02" in read_feed(tmp_path, calendar=calendar, trips=trips).name
+
+
+@pytest.mark.parametrize(
+    "date",
+    [
+        *("2024-01-13", "20240113", "2024/1/13", "13.1.2024", "13/01/2024", "1/13/2024"),
+        *("13 Jan 2024", "Saturday, January 13th, 2024", " 2024-01-13 00:00:00", 20240113),
+        *(datetime.date(2024, 1, 13), datetime.datetime(2024, 1, 13)),
+    ],
+)
+def test_a_date_may_be_typed_in_any_clear_way(tmp_path, date):
+    assert read_feed(tmp_path, {"date": date}).name == "valley, Saturday 2024-01-13"
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"date": "01/02/2024"}, "could be 2024-01-02 or 2024-02-01"),
+        ({"date": "2024-02-30"}, "is not a date"),
+        ({"date": "2024-01-07"}, "from 2024-01-01 to 2024-01-31.* 2024-01-06, 2024-01-08"),
+        ({"date": "9999-12-31", "days": 3}, "nearest on 2024-01-29, 2024-01-30, 2024-01-31"),
+        ({"route": "mian"}, "no route 'mian'; did you mean 'main'"),
+        ({"route": "main", "route_type": "bus"}, "no trip passes all the filters"),
+        ({"days": 367}, "at most 366"),
+        ({"loads": "counts.csv"}, "--set seats_per_car="),
+        ({"merge_meters": 9}, "did you mean 'merge_metres'"),
+    ],
+)
+def test_a_bad_option_names_its_cure(tmp_path, settings, message):
+    with pytest.raises(InputError, match=message):
+        read_feed(tmp_path, settings)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("stop_times", "07:00:00,07", "7.00,07", "stop_times.txt, line 4, arrival_time: must be"),
+        ("stop_times", "N2,2", "N2,two", "line 6, stop_sequence: must be a whole number"),
+        ("stop_times", "stop_id", "stopid_", None),
+        ("stop_times", "stop_id", "stop", "no column 'stop_id'; did you mean 'stop'"),
+        ("stops", "45.0,", "450,", "stops.txt, line 5, stop_lat: must be degrees"),
+        ("trips", "main,week,c", "Main,week,c", "line 4, route_id: 'Main' .* did you mean 'main'"),
+        ("trips", ",c,", ",a,", "trips.txt, line 2, trip_id: 'a' is used again"),
+        ("calendar", "20240131", "31 Smarch", "calendar.txt, line 2, end_date: .* not a date"),
+        ("calendar_dates", "01,2", "01,3", "line 2, exception_type: must be 1"),
+    ],
+)
+def test_a_bad_cell_is_named_by_file_line_and_column(tmp_path, file, old, new, message):
+    changes = {file: FILES[f"{file}.txt"].replace(old, new)}
+    if message is None:
+        assert read_feed(tmp_path, **changes) == read_feed(tmp_path)
+    else:
+        with pytest.raises(InputError, match=message):
+            read_feed(tmp_path, **changes)
+
+
+def test_missing_files_are_named_together(tmp_path):
+    with pytest.raises(InputError, match=r"(?s)no routes\.txt.*no stops\.txt"):
+        read_feed(tmp_path, routes=None, stops=None)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "warning"),
+    [
+        ("trips", "main,week,c", "main,weak,c", "no calendar lists the service_id of 1 trip"),
+        ("trips", "103,three", "103,late,three", "more cells than the header"),
+        ("trips", "103,three", '103,"three', "a quoted value spans lines"),
+        ("stops", "S,South,45.0,5.0,\n", "", "no position for 1 stop (S)"),
+    ],
+)
+def test_what_may_be_misread_is_warned_of(tmp_path, caplog, file, old, new, warning):
+    read_feed(tmp_path, **{file: FILES[f"{file}.txt"].replace(old, new)})
+    assert warning in caplog.text
+
+
+def test_a_trip_runs_between_its_timed_stops(tmp_path, caplog):
+    calls = f"""{CALLS}
+a,,,N1,1
+a,06:20:00,,NA,5
+a,,107:00:00,S,90
+a,,,N1,100
+b,23:50:00,23:50:00,S,1
+b,00:02:00,00:02:00,N1,2
+c,08:00:00,08:00:00,N1,1
+c,08:00:00,08:05:00,S,2
+d,09:00:00,09:00:00,S,1
+d,,,N1,2
+"""
+    trips = by_id(read_feed(tmp_path, stop_times=calls))
+    a = trips["a"]
+    assert (a.origin, a.destination, a.depart, a.arrive) == ("NA", "S", 22800, 107 * HOUR)
+    assert trips["b"].arrive == 24 * HOUR + 120
+    assert trips["c"].arrive == 8 * HOUR + 1
+    assert "d" not in trips
+    assert "fewer than two timed stops left out: d" in caplog.text
+    assert "24 hours later: b" in caplog.text
+
+
+def test_a_frequency_replaces_its_trip_with_runs_before_the_end(tmp_path):
+    problem = read_feed(tmp_path, frequencies=FREQUENCIES + "c,10:00:00,11:00:00,1800\n")
+    runs = [(t.id, t.depart, t.arrive, t.block) for t in problem.trips if t.label == "103"]
+    assert runs == [("c@10:00", 36000, 39600, None), ("c@10:30", 37800, 41400, None)]
+    with pytest.raises(InputError, match="line 2, headway_secs: must be at least 1"):
+        read_feed(tmp_path, frequencies=FREQUENCIES + "c,10:00:00,11:00:00,0\n")
+
+
+@pytest.mark.parametrize(
+    ("north", "metres", "stations"),
+    [
+        ("N1,N,45.2,5,\nN2,N,45.2001,5,", 250, 2),
+        ("N1,N,45.2,5,\nN2,N,45.2001,5,", 10, 3),
+        ("N1,N,45.2,5,P\nN2,N,45.3,5,P", 0, 2),
+        ("N1,N,45.2,5,P\nN2,N,45.2,5,Q", 250, 3),
+        ("N1,N,45.2,5,P\nN2,N,45.2001,5,", 250, 2),
+        ("N1,N,44.998,5,P\nN2,N,45.002,5,Q", 250, 1),  # each is near South, which has no parent
+        ("N1,N,10,179.9999,\nN2,N,10,-179.9999,", 250, 2),
+        ("N1,N,0,0,\nN2,N,0,0,", 250, 3),
+    ],
+)
+def test_which_stops_are_one_station(tmp_path, north, metres, stations):
+    stops = f"stop_id,stop_name,stop_lat,stop_lon,parent_station\n{north}\nS,S,45,5,\nNA,,45.1,5,"
+    assert len(read_feed(tmp_path, {"merge_metres": metres}, stops=stops).stations) == stations
+
+
+def test_empty_moves_take_the_great_circle_time_rounded_up(tmp_path):
+    moves = read_feed(tmp_path, {"empty_kmh": 60}).empty_moves
+    assert {(m.origin, m.destination, m.minutes) for m in moves} == {
+        ("N1", "S", 23),
+        ("S", "N1", 23),
+    }
+
+
+def test_several_days_follow_one_another_and_may_repeat(tmp_path):
+    problem = read_feed(tmp_path, {"date": "2024-01-05", "days": 4, "repeat": True})
+    monday = by_id(problem)["2024-01-08/a"]
+    assert (len(problem.trips), problem.period_hours, problem.vehicle) == (9, 96, "vehicle")
+    assert (monday.depart, monday.max_cars, monday.block) == (78 * HOUR, None, "2024-01-08/one")
+
+
+@pytest.mark.parametrize(
+    ("settings", "pools", "trips"),
+    [
+        ({}, {"rail", "bus"}, 5),
+        ({"pool_by": "route"}, {"main", "shuttle"}, 5),
+        ({"pool_by": "agency"}, {"rail", "road"}, 5),
+        ({"pool_by": "none"}, {None}, 5),
+        ({"route": "M"}, {None}, 4),
+        ({"route_type": 3}, {None}, 1),
+        ({"route_type": "rail,bus"}, {"rail", "bus"}, 5),
+        ({"agency": "valley buses"}, {None}, 1),
+    ],
+)
+def test_pools_and_filters(tmp_path, settings, pools, trips):
+    problem = read_feed(tmp_path, {"date": "2024-01-05", "days": 2, **settings})
+    assert ({trip.pool for trip in problem.trips}, len(problem.trips)) == (pools, trips)
+
+
+def test_a_trip_takes_its_highest_load(tmp_path, caplog):
+    counts = tmp_path / "counts.csv"
+    counts.write_text("Stop;Train No.;On board\nN;101;90\nS;101;250,5\nS;0102;10\nS;999;5\n")
+    problem = read_feed(tmp_path, {"loads": counts, "seats_per_car": 100})
+    assert [trip.passengers for trip in problem.trips] == [250.5, 10, None, None]
+    assert (problem.vehicle, problem.trips[0].max_cars) == ("car", None)
+    assert "1 train: 999" in caplog.text
+    assert "2 trips: 103, 104" in caplog.text
+    assert railopt.solve(problem).objective == 4
+
+
+def test_loads_under_other_names(tmp_path):
+    counts = tmp_path / "counts.csv"
+    counts.write_text("Zug,Reisende\na,90\nb,many\n")
+    settings = {"loads": counts, "seats_per_car": 100}
+    with pytest.raises(InputError, match="--set loads_columns="):
+        read_feed(tmp_path, settings)
+    with pytest.raises(InputError, match=r"row 3, column B .*not 'many'"):
+        read_feed(tmp_path, {**settings, "loads_columns": "Zug,Reisende"})
+
+
+PUBLIC = [
+    *("amtrak-2018", "caltrain-2017-10", "la-metro-rail-2022", "metra-2023", "mexico-city-2018"),
+    *("nyc-subway-2018", "path-2025", "porto-alegre-2019"),
+]
+CASES = {
+    "cars": {},
+    "cars_turnaround_5": {"turnaround_minutes": 5},
+    "cars_turnaround_5_empty_30": {"turnaround_minutes": 5, "empty_kmh": 30},
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_feeds_need_their_known_fleets(data, name):
+    folder = data / "public" / "gtfs"
+    known = json.loads((folder / "expected.json").read_text())[f"{name}.zip"]
+    for case in CASES.keys() & known.keys():
+        problem = railopt.load(folder / f"{name}.zip", date=known["date"], **CASES[case])
+        solution = railopt.solve(problem)
+        assert len(problem.trips) == known["trips"]
+        assert (solution.status, solution.objective) == ("optimal", known[case])
+
+
+def test_caltrain_counts_give_a_plan_in_cars(data):
+    problem = railopt.load(
+        data / "public/gtfs/caltrain-2017-10.zip",
+        loads=data / "public/ridership/caltrain-2019.csv",
+        seats_per_car=130,
+    )
+    busiest = max(problem.trips, key=lambda trip: trip.passengers)
+    assert (busiest.label, busiest.passengers) == ("376", 1083)
+    assert {t.id: t.cars for t in railopt.solve(problem).plan.trips}[busiest.id] >= 9
