@@ -3,9 +3,13 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Literal
 
 #: A path into a document, such as ``("trips", 3, "depart")``. Rows count from 0.
 Place = tuple[str | int, ...]
+
+#: What a solver got wrong: its plan, a bound or status, its input, or anything else.
+Breach = Literal["plan", "claim", "input", "behaviour"]
 
 MOST_FLAWS = 20
 
@@ -16,6 +20,10 @@ class InputError(ValueError):
 
 class SolverFault(RuntimeError):
     """A plugin broke its contract: it raised, or gave an invalid plan or a false claim."""
+
+    def __init__(self, message: str, about: Breach = "behaviour") -> None:
+        super().__init__(message)
+        self.about = about
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from itertools import islice
 from typing import Any
 
 from railopt.core.codec import build, dump, plain
-from railopt.core.errors import SolverFault, name_place
+from railopt.core.collector import uncollected
+from railopt.core.errors import Breach, SolverFault, name_place
 from railopt.core.kind import Kind, Score, Violation
 from railopt.core.numbers import close, format_number, relative_gap
 from railopt.core.problem import Problem
@@ -35,6 +36,7 @@ class Progress:
         return relative_gap(self.objective, self.bound)
 
 
+@uncollected()
 def inspect_plan(kind: Kind, problem: Problem, plan: Any) -> tuple[Any, list[Violation]]:
     """A private, typed copy of a plan (None if it is malformed), and the rules that it breaks."""
     try:
@@ -62,8 +64,8 @@ class Incumbent:
         self.bound: tuple[float, ...] = ()
         self._last_offer: Any = None
 
-    def fault(self, what: str) -> SolverFault:
-        return SolverFault(f"solver {self.solver!r} {what}")
+    def fault(self, about: Breach, what: str) -> SolverFault:
+        return SolverFault(f"solver {self.solver!r} {what}", about)
 
     def assess(self, plan: Any) -> tuple[Any, Score] | None:
         """Check and score a plan; None if it is the very one that was offered last."""
@@ -71,7 +73,9 @@ class Incumbent:
             return None
         copy, violations = inspect_plan(self.kind, self.problem, plan)
         if violations:
-            raise self.fault("gave an invalid plan:" + "".join(f"\n  {v}" for v in violations[:5]))
+            raise self.fault(
+                "plan", "gave an invalid plan:" + "".join(f"\n  {v}" for v in violations[:5])
+            )
         self._last_offer = None if isinstance(plan, Mapping) else plan
         return copy, self.kind.score(self.problem, copy)
 
@@ -83,12 +87,12 @@ class Incumbent:
     def keep_bound(self, bound: Bound) -> None:
         ranks = tuple(bound) if isinstance(bound, Sequence) else (bound,)
         if not ranks or not all(isinstance(r, numbers.Real) and r == r for r in ranks):
-            raise self.fault(f"gave the bound {bound!r:.60}, which is not a number")
+            raise self.fault("claim", f"gave the bound {bound!r:.60}, which is not a number")
         if ranks[0] == (math.inf if self.kind.maximise else -math.inf):
             return
         if not all(map(math.isfinite, ranks)):
             raise self.fault(
-                "gave an infinite bound; to claim that, return Outcome(infeasible=...)"
+                "claim", "gave an infinite bound; to claim that, return Outcome(infeasible=...)"
             )
         ranks = tuple(map(float, ranks))
         says_more = len(ranks) > len(self.bound) and not self.kind.better(ranks, self.bound)
@@ -100,7 +104,9 @@ class Incumbent:
             bound, value = (
                 ", ".join(map(format_number, r)) for r in (self.bound, self.score.ranks)
             )
-            raise self.fault(f"gave a false bound of {bound}: a valid plan is worth {value}")
+            raise self.fault(
+                "claim", f"gave a false bound of {bound}: a valid plan is worth {value}"
+            )
 
     @property
     def proven(self) -> bool:

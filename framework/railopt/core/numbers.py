@@ -1,5 +1,6 @@
 """How numbers and clock times are compared and written."""
 
+import functools
 import math
 import re
 
@@ -38,6 +39,7 @@ def parse_clock(text: str) -> int:
     return hours * 3600 + minutes * 60 + sum(seconds)
 
 
+@functools.lru_cache(maxsize=1 << 17)
 def format_clock(seconds: float) -> str:
     """Seconds from the start of day 0 as ``HH:MM``, or ``HH:MM:SS`` where that says more."""
     whole = round(seconds)

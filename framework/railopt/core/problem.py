@@ -33,7 +33,7 @@ class Problem:
     def sha256(self) -> str:
         """A fingerprint of what the problem asks. Its name and its file's layout do not count."""
         document = {key: value for key, value in self.to_dict().items() if key != "name"}
-        text = json.dumps(document, sort_keys=True, separators=(",", ":"))
+        text = json.dumps(document, sort_keys=True, separators=(",", ":"), check_circular=False)
         return hashlib.sha256(text.encode()).hexdigest()
 
     @property

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from railopt.core import registry
 from railopt.core.codec import dump, plain
+from railopt.core.collector import uncollected
 from railopt.core.incumbent import Progress
 from railopt.core.kind import Kind, Score
 from railopt.core.numbers import format_number, relative_gap
@@ -89,7 +90,8 @@ class Solution(Result):
         if self.plan is None:
             return {}
         if self.solved and self._kind.tables:
-            return self._kind.tables(self.solved, self.plan)
+            with uncollected():
+                return self._kind.tables(self.solved, self.plan)
         return self.stored_tables or record_tables(self.plan)
 
     def to_dict(self) -> dict[str, Any]:

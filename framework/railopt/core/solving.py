@@ -142,9 +142,9 @@ def _adopt(start: Any, incumbent: Incumbent, solver: Solver) -> Any:
 def _status(incumbent: Incumbent, outcome: Outcome) -> Status:
     if outcome.infeasible is not None:
         if incumbent.plan is not None:
-            raise incumbent.fault("claimed that no plan exists, but a valid plan does")
+            raise incumbent.fault("claim", "claimed that no plan exists, but a valid plan does")
         if not isinstance(outcome.infeasible, str) or not outcome.infeasible:
-            raise incumbent.fault("claimed that no plan exists without saying why")
+            raise incumbent.fault("claim", "claimed that no plan exists without saying why")
         return "infeasible"
     if incumbent.plan is None:
         return "no_solution"
@@ -156,4 +156,6 @@ def _details(incumbent: Incumbent, outcome: Outcome) -> dict[str, Any]:
     try:
         return dict(json.loads(json.dumps(plain(outcome.details), allow_nan=False)))
     except (TypeError, ValueError) as error:
-        raise incumbent.fault(f"gave details that JSON cannot hold: {error}") from error
+        raise incumbent.fault(
+            "behaviour", f"gave details that JSON cannot hold: {error}"
+        ) from error

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from railopt.core import registry
+from railopt.core.collector import uncollected
 from railopt.core.documents import kind_of, parse_problem
 from railopt.core.errors import InputError, suggest
 from railopt.core.extensions import Format, Reading
@@ -20,6 +21,7 @@ log = logging.getLogger("railopt")
 PathLike = str | os.PathLike[str]
 
 
+@uncollected()
 def load(source: PathLike | Mapping[str, Any] | Problem, /, **settings: Any) -> Any:
     """Read a `Problem` or a `Solution` from a file, a folder or a dictionary.
 
@@ -49,6 +51,7 @@ def example(name: str, /, **settings: Any) -> Any:
     return parse_problem(registry.find_example(name).document(), settings, name)
 
 
+@uncollected()
 def save(subject: Problem | Result, path: PathLike, *, source: PathLike | None = None) -> None:
     """Write a problem or a result, whole or not at all, in the format that the suffix names.
 

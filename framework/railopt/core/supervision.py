@@ -71,7 +71,7 @@ def supervise(
         with contextlib.suppress(KeyboardInterrupt):
             done.wait()
     if _snapshot(problem) != before:
-        raise SolverFault(f"solver {solver.name!r} changed the problem that it was given")
+        raise SolverFault(f"solver {solver.name!r} changed the problem that it was given", "input")
     if isinstance(result := ending[0], Outcome):
         return result
     if isinstance(result, SolverFault | InputError):
@@ -120,8 +120,7 @@ def _snapshot(problem: Problem) -> list[Any]:
     for field in columns(type(problem)):
         value = getattr(problem, field.attribute)
         if field.type == "table" and value:
-            cells = attrgetter(*(cell.attribute for cell in columns(field.row)))
-            state.append(list(map(cells, value)))
+            state += [list(map(attrgetter(cell.attribute), value)) for cell in columns(field.row)]
         else:
             state.append(copy.deepcopy(value))
     return state

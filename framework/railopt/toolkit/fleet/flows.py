@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from railopt.kinds.fleet import FleetPlan
+from railopt.toolkit.bulk import uncollected
 from railopt.toolkit.fleet.network import DEPOT, Network
 from railopt.toolkit.fleet.schedule import NO_DIRECTION, Ints, make_plan
 
@@ -12,6 +13,7 @@ from railopt.toolkit.fleet.schedule import NO_DIRECTION, Ints, make_plan
 Cut = tuple[int, int]
 
 
+@uncollected()
 def plan_from_flow(network: Network, flow: Ints) -> FleetPlan:
     """Follow the cars through each line in turn.
 

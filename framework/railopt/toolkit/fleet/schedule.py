@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from railopt.kinds.fleet import Connection, Consist, FleetPlan, FleetProblem
+from railopt.toolkit.bulk import make_records
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -111,7 +113,7 @@ def make_plan(
     schedule: Schedule, cars: Iterable[int], handovers: Mapping[tuple[int, int], int]
 ) -> FleetPlan:
     """The plan in which so many cars go from one trip to another, each as soon as it can."""
-    first, second = np.array(list(handovers), dtype=np.int64).reshape(-1, 2).T
+    first, second = _ints(chain.from_iterable(handovers)).reshape(-1, 2).T
     here, there = schedule.destination[first], schedule.origin[second]
     empty = here != there
     direction = schedule.direction[first]
@@ -121,12 +123,12 @@ def make_plan(
     ready[empty] += _ints(schedule.moves[a][b][0] for a, b in pairs)
     periods = -((schedule.depart[second] - ready) // schedule.period)
     names = [trip.id for trip in schedule.problem.trips]
-    connections = map(
-        Connection,
-        map(names.__getitem__, first.tolist()),
-        map(names.__getitem__, second.tolist()),
-        handovers.values(),
-        periods.tolist(),
-        empty.tolist(),
-    )
-    return FleetPlan(tuple(map(Consist, names, cars)), tuple(connections))
+    connections = {
+        "from_trip": [names[trip] for trip in first.tolist()],
+        "to_trip": [names[trip] for trip in second.tolist()],
+        "cars": list(handovers.values()),
+        "periods": periods.tolist(),
+        "empty": empty.tolist(),
+    }
+    consists = {"id": names, "cars": list(cars)}
+    return FleetPlan(make_records(Consist, consists), make_records(Connection, connections))

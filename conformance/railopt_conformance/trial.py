@@ -1,0 +1,100 @@
+"""One solver on trial: its cases, and its runs on them, each in a worker process."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import railopt
+from railopt import InputError, Problem, Progress, Solution, SolverFault
+from railopt.plugin import Example, Kind, Solver, Worker, choose_solver, examples
+
+SEED = 1
+
+
+class Failed(Exception):
+    """The solver broke the rule that the check is about."""
+
+
+class Skipped(Exception):
+    """The check does not apply, for the reason given."""
+
+
+@dataclass
+class Trial:
+    solver: Solver
+    kind: Kind
+    worker: Worker
+    #: Seconds that a small case may take without a time limit.
+    patience: float
+    _problems: dict[str, Problem] = field(default_factory=dict)
+    _answers: dict[str, Solution | Exception] = field(default_factory=dict)
+    _endless: bool = False
+
+    @property
+    def cases(self) -> list[Example]:
+        return [e for e in examples().values() if e.kind == self.kind.name and not e.large]
+
+    def large_case(self) -> Example | None:
+        """The first large case that the solver accepts, or failing that the first small one."""
+        large = [e for e in examples().values() if e.kind == self.kind.name and e.large]
+        for case in sorted(large, key=lambda case: case.listed) + self.cases:
+            try:
+                choose_solver(self.problem(case), self.solver)
+            except (InputError, SolverFault):
+                continue
+            return case
+        return None
+
+    def problem(self, case: Example) -> Problem:
+        if case.name not in self._problems:
+            self._problems[case.name] = railopt.example(case.name)
+        return self._problems[case.name]
+
+    def answer(self, case: Example) -> Solution:
+        """The solver's first solution of a case, or the fault that it ended in. Solved once."""
+        if case.name not in self._answers:
+            try:
+                self._answers[case.name] = self.solve(self.problem(case))
+            except (SolverFault, Failed, Skipped) as error:
+                self._answers[case.name] = error
+        if isinstance(answer := self._answers[case.name], Exception):
+            raise answer
+        return answer
+
+    def sound_answer(self, case: Example) -> Solution:
+        """`answer`, for a check that leaves faults to the check that they belong to."""
+        try:
+            return self.answer(case)
+        except (SolverFault, Failed):
+            raise Skipped("the solver failed another check on this case") from None
+
+    def solve(self, problem: Problem, **arguments: Any) -> Solution:
+        """A run that is to end by itself."""
+        if self._endless:
+            raise Skipped("the solver did not end by itself on an earlier case")
+        solution = self.solve_until(problem, self.patience, **arguments)
+        if solution.stopped_by == "interrupt":
+            self._endless = True
+            raise Failed(f"without a time limit, it had not ended after {self.patience:g} s")
+        return solution
+
+    def solve_until(self, problem: Problem, seconds: float, **arguments: Any) -> Solution:
+        """A run whose stop flag is raised after so many seconds."""
+        latest = [0.0]
+
+        def note(progress: Progress) -> None:
+            latest[0] = progress.seconds
+
+        try:
+            solution = self.worker.solve(
+                problem,
+                self.solver,
+                seed=SEED,
+                stop=lambda: latest[0] >= seconds,
+                on_progress=note,
+                **arguments,
+            )
+        except InputError as error:
+            raise Skipped(str(error)) from None
+        if solution.stopped_by == "interrupt" and latest[0] < seconds:
+            raise KeyboardInterrupt  # it was the user's
+        return solution

@@ -1,0 +1,55 @@
+import json
+
+import pytest
+
+import railopt
+
+SOLVERS = ("network-simplex", "ortools-lp", "networkx")
+
+
+def test_every_reference_case_reaches_its_optimum(data, expected):
+    paths = [*data.glob("cases/fleet/*"), *data.glob("public/cases/fleet/*")]
+    assert paths
+    for path in paths:
+        problem, wanted = railopt.load(path), expected(path)
+        for solver in SOLVERS if len(problem.trips) < 1000 else SOLVERS[:1]:
+            solution = railopt.solve(problem, solver)
+            assert solution.status == ("infeasible" if "infeasible" in wanted else "optimal")
+            assert solution.objective == wanted.get("optimum")
+            assert solution.metrics.items() >= wanted.get("metrics", {}).items()
+
+
+def test_the_lp_has_a_choice_of_back_end():
+    solution = railopt.solve(railopt.example("corridor"), "ortools-lp", options={"backend": "glop"})
+    assert (solution.status, solution.tie_breaks) == ("optimal", (103450, 392))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_an_unbalanced_timetable_names_its_stations_and_a_cure_that_works(solver):
+    problem = railopt.example("two-city-unbalanced")
+    diagnosis = railopt.solve(problem, solver).diagnosis
+    assert "B gains 2 cars" in diagnosis
+    assert "A loses 2 cars" in diagnosis
+    assert "2 cars from B to A" in diagnosis
+    cured = {**problem.to_dict(), "empty_moves": [{"from": "B", "to": "A", "minutes": 60}]}
+    assert railopt.solve(railopt.load(cured), solver).status == "optimal"
+
+
+def test_a_train_that_cannot_seat_its_passengers_is_named():
+    diagnosis = railopt.solve(railopt.example("fleet-overfull")).diagnosis
+    assert "Trip 'out' needs 7 cars and may carry 2" in diagnosis
+
+
+def test_the_rotation_table_has_a_row_for_every_car():
+    for name in ("two-city", "two-city-one-day"):
+        solution = railopt.solve(railopt.example(name))
+        rows = solution.tables["rotations"].records()
+        assert sum(row["cars"] for row in rows) == solution.objective
+
+
+def test_a_lopsided_day_gets_a_warning(cli, tmp_path):
+    times = {"depart": "08:00", "arrive": "09:00"}
+    trips = [{"id": str(n), "from": "Main 1", "to": "Main 2", **times} for n in range(6)]
+    path = tmp_path / "day.json"
+    path.write_text(json.dumps({"kind": "fleet", "version": 1, "repeat": False, "trips": trips}))
+    assert "Main 2 gains 6 cars" in cli("solve", path).err
