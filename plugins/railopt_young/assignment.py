@@ -4,51 +4,97 @@ Travellers between one pair of stations are assigned optimally to the seats that
 Without intermediate stops the pairs share no trip, so the whole assignment is optimal.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from railopt.toolkit.compiled import Floats, Ints, kernel
+from railopt.toolkit.timetable.grid import Network
 from railopt.toolkit.timetable.offers import departure_of, worth
 from railopt_young.boarding import admit, board, line_up
 from railopt_young.routing import Desk
-from railopt_young.schedule import Schedule, offers_on, seat, unseat, vacate
+from railopt_young.schedule import NONE, Schedule, offers_on, seat, unseat, vacate
 from railopt_young.transport import Choices, transport
 
 
 @kernel
-def assign(desk: Desk, schedule: Schedule, trips: Ints, pair_ends: Ints) -> None:
+def pool_keys(network: Network, schedule: Schedule, trips: Ints) -> Ints:
+    """Trips with one key are all the same to a traveller, so their seats can be pooled."""
+    keys = np.empty(len(trips), dtype=np.int64)
+    for at in range(len(trips)):
+        vehicle, step = divmod(trips[at], network.steps)
+        departure = departure_of(network, vehicle, schedule.service[trips[at]], step)
+        keys[at] = departure * len(network.fares) + schedule.fare[trips[at]]
+    return keys
+
+
+class Pools(NamedTuple):
+    """Trips in order of their keys."""
+
+    trips: Ints
+    #: By pool: its first trip, and that trip's position, with one more entry for the end.
+    leader: Ints
+    first: Ints
+
+
+def pool(network: Network, schedule: Schedule, trips: Ints) -> Pools:
+    keys = pool_keys(network, schedule, trips)
+    order = keys.argsort(kind="stable")
+    keys, trips = keys[order], trips[order]
+    starts = np.ones(len(trips) + 1, dtype=np.bool_)
+    starts[1:-1] = keys[1:] != keys[:-1]
+    first = starts.nonzero()[0]
+    return Pools(trips, trips[first[:-1]], first)
+
+
+@kernel
+def assign(desk: Desk, schedule: Schedule, pools: Pools, pair_ends: Ints) -> None:
     """Share out the seats of some trips among their riders and those at home.
 
     `pair_ends` says where the travellers of each pair of stations end. If the run is stopped, the
     schedule is still valid but may be worse.
     """
-    network, offers = desk.network, desk.offers
-    choices, rides = list_choices(desk, schedule, trips)
-    first, riders = choices.first, choices.riders
-    stops = 1
+    choices, rides = list_choices(desk, schedule, pools.leader)
+    first, trips, legs = choices.first, pools.trips, 1
     for ride in rides:
-        stops = max(stops, offers.alight[ride])
-    load = np.zeros((len(trips), stops), dtype=np.int64)
-    for choice in range(len(riders)):
-        riders[choice] = unseat(schedule, choices.group[choice], trips[choices.trip[choice]])
-        _load(desk, load, choices.trip[choice], rides[choice], riders[choice])
+        legs = max(legs, desk.offers.alight[ride])
+    # By trip and leg: the seats that are free.
+    free = np.empty((len(trips), legs), dtype=np.int64)
+    for at in range(len(trips)):
+        for leg in range(legs):
+            free[at, leg] = desk.network.seats[trips[at] // desk.network.steps]
+    boards, alights = desk.offers.board, desk.offers.alight
+    for choice in range(len(rides)):
+        who, ride, pooled = choices.group[choice], rides[choice], choices.trip[choice]
+        for party in range(schedule.begin[who], schedule.end[who]):
+            for at in range(pools.first[pooled], pools.first[pooled + 1]):
+                if schedule.trip[party] == trips[at]:
+                    _occupy(free, at, boards[ride], alights[ride], schedule.count[party])
 
-    free, supply, begin = np.zeros(len(trips), dtype=np.int64), schedule.idle.copy(), 0
+    room, begin = np.zeros(len(pools.leader), dtype=np.int64), np.int64(0)
     for end in pair_ends:
+        for choice in range(first[begin], first[end]):
+            who, ride, pooled = choices.group[choice], rides[choice], choices.trip[choice]
+            for at in range(pools.first[pooled], pools.first[pooled + 1]):
+                _occupy(free, at, boards[ride], alights[ride], -unseat(schedule, who, trips[at]))
+            room[pooled] = NONE
+        for choice in range(first[begin], first[end]):
+            ride, pooled = rides[choice], choices.trip[choice]
+            if room[pooled] == NONE:
+                room[pooled] = 0
+                for at in range(pools.first[pooled], pools.first[pooled + 1]):
+                    room[pooled] += _room(free, at, boards[ride], alights[ride])
         if first[begin] < first[end]:
-            for choice in range(first[begin], first[end]):
-                _load(desk, load, choices.trip[choice], rides[choice], -riders[choice])
-                riders[choice] = 0
-            for choice in range(first[begin], first[end]):
-                at, ride, fullest = choices.trip[choice], rides[choice], 0
-                for leg in range(offers.board[ride], offers.alight[ride]):
-                    fullest = max(fullest, load[at, leg])
-                free[at] = network.seats[trips[at] // network.steps] - fullest
-            transport(choices, _scattered(begin, end), supply, free, desk.stop)
-            for choice in range(first[begin], first[end]):
-                if riders[choice]:
-                    at, value = choices.trip[choice], choices.value[choice]
-                    _load(desk, load, at, rides[choice], riders[choice])
-                    seat(schedule, choices.group[choice], trips[at], riders[choice], value)
+            transport(choices, begin, end, schedule.idle, room, desk.stop)
+        for choice in range(first[begin], first[end]):
+            who, ride, pooled = choices.group[choice], rides[choice], choices.trip[choice]
+            waiting, at = choices.riders[choice], pools.first[pooled]
+            while waiting:
+                count = min(waiting, _room(free, at, boards[ride], alights[ride]))
+                if count:
+                    _occupy(free, at, boards[ride], alights[ride], count)
+                    seat(schedule, who, trips[at], count, choices.value[choice])
+                waiting, at = waiting - count, at + 1
         begin = end
 
 
@@ -95,18 +141,14 @@ def list_choices(desk: Desk, schedule: Schedule, trips: Ints) -> tuple[Choices, 
 
 
 @kernel
-def _load(desk: Desk, load: Ints, at: int, ride: int, riders: int) -> None:
-    if riders:
-        for leg in range(desk.offers.board[ride], desk.offers.alight[ride]):
-            load[at, leg] += riders
+def _occupy(free: Ints, at: int, board: int, alight: int, riders: int) -> None:
+    for leg in range(board, alight):
+        free[at, leg] -= riders
 
 
 @kernel
-def _scattered(begin: int, end: int) -> Ints:
-    """A range in strides, so that trips fill evenly through the day and paths stay short."""
-    order, at = np.empty(end - begin, dtype=np.int64), 0
-    for offset in range(16):
-        for who in range(begin + offset, end, 16):
-            order[at] = who
-            at += 1
-    return order
+def _room(free: Ints, at: int, board: int, alight: int) -> int:
+    room = free[at, board]
+    for leg in range(board + 1, alight):
+        room = min(room, free[at, leg])
+    return int(room)

@@ -1,9 +1,9 @@
 """Upper bounds: Young's two (section 3.9), and a tighter one of which both are special cases.
 
 Put a price on each traveller, and let every vehicle plan as if it were alone, paying that price
-for each rider. No timetable is worth more than the vehicles' earnings and everyone's price together.
-At no price that is Young's bound from the vehicles. At prices so high that no trip pays, it is his
-bound from the travellers. Subgradient steps seek the best prices between the two.
+for each rider. No timetable is worth more than the vehicles' earnings plus everyone's price. At no
+price that is Young's bound from the vehicles. At prices so high that no trip pays, it is his bound
+from the travellers. Subgradient steps seek the best prices between the two.
 """
 
 from collections import Counter

@@ -10,7 +10,7 @@ from railopt.kinds.timetable import TimetablePlan
 from railopt.toolkit.compiled import Flag, Floats, Ints
 from railopt.toolkit.timetable.grid import Grid
 from railopt.toolkit.timetable.offers import Offers
-from railopt_young.assignment import assign, reboard
+from railopt_young.assignment import assign, pool, reboard
 from railopt_young.boarding import empty_queue
 from railopt_young.routing import extend, new_desk
 from railopt_young.schedule import NONE, Schedule, cancel, copy_of, empty_schedule, objective
@@ -85,11 +85,12 @@ class Planner:
     def assign(self, draft: Draft, trips: Ints | None = None) -> Draft:
         """Give some trips, by default all, their best riders."""
         trips = self.all_trips(draft.schedule) if trips is None else trips
+        pools = pool(self.network, draft.schedule, trips)
         while True:
             schedule = copy_of(draft.schedule)
             if self._has_locals:
                 reboard(self.desk, schedule, self.no_toll, trips)
-            assign(self.desk, schedule, trips, self._pair_ends)
+            assign(self.desk, schedule, pools, self._pair_ends)
             fresh = self.draft(schedule)
             if not fresh.beats(draft):
                 return draft

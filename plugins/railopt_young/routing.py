@@ -135,7 +135,7 @@ def _look_back(
     """Hold or dispatch, from the last step back, so as to be at `goal` by step `due`."""
     network, offers, queue, future = desk.network, desk.offers, desk.queue, desk.future
     for station in range(network.stations):
-        future[end, station] = 0.0 if goal == ANYWHERE or goal == station else -np.inf
+        future[end, station] = 0.0 if goal in (ANYWHERE, station) else -np.inf
     for step in range(end - 1, begin - 1, -1):
         for station in range(network.stations):
             future[step, station], desk.service[step, station] = future[step + 1, station], NONE

@@ -8,7 +8,7 @@ import numpy as np
 
 from railopt import InputError
 from railopt.kinds.timetable import TimetablePlan, TimetableProblem
-from railopt.plugin import Outcome, Run, close
+from railopt.plugin import Outcome, Run
 from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.timetable.grid import lay_out
 from railopt.toolkit.timetable.offers import list_offers
@@ -18,6 +18,9 @@ from railopt_young.options import Options
 from railopt_young.planner import Draft, Planner
 from railopt_young.regrouping import fresh_start, regroup
 from railopt_young.schedule import as_plan
+
+#: A plan within this share of the bound is not worth a restart.
+NEAR_ENOUGH = 5e-4
 
 
 def solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
@@ -37,16 +40,16 @@ def solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
     draft = planner.empty if run.start is None else planner.assign(planner.with_trips(run.start))
     if method == "assign":
         return Outcome(as_plan(grid, draft.schedule))
+    bounds = {"vehicle_bound": vehicle_bound(planner), "traveller_bound": traveller_bound(planner)}
+    run.report(bound=min(bound.value for bound in bounds.values()))
+    details = {name: bound.value for name, bound in bounds.items() if bound.value < np.inf}
+
     record = _Record(planner, run)
     if method == "model1":
         draft = record.follow(draft, model1(planner, draft, np.random.default_rng(run.seed)))
     else:
         draft = record.follow(draft, model2(planner, draft, range(planner.vehicles)))
     record.publish()
-
-    bounds = {"vehicle_bound": vehicle_bound(planner), "traveller_bound": traveller_bound(planner)}
-    run.report(bound=min(bound.value for bound in bounds.values()))
-    details = {name: bound.value for name, bound in bounds.items() if bound.value < np.inf}
     if method == "search":
         details["first_value"] = draft.value
         bound = priced_bound(planner, bounds["traveller_bound"], draft.value)
@@ -61,7 +64,9 @@ def _search(
 ) -> None:
     rng = random.Random(run.seed)
     for attempt in range(1 + run.options.restarts):
-        if run.should_stop or close(record.best.value, bound.value):
+        if run.should_stop or record.best.value >= bound.value * (
+            1 - NEAR_ENOUGH if attempt else 1
+        ):
             return
         if attempt:
             draft = fresh_start(planner, bound.prices, rng)

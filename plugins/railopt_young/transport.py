@@ -1,7 +1,7 @@
 """The transportation problem, for many groups of travellers and few trips.
 
 Groups enter one at a time by shortest augmenting paths. A full trip gets a seat price, and a path
-moves riders from trip to trip until it meets a free seat or someone who loses least by staying home.
+moves riders from trip to trip until it meets a free seat, or sends someone home.
 """
 
 import heapq
@@ -32,7 +32,7 @@ class _Trips(NamedTuple):
     head: Ints
     after: Ints
     before: Ints
-    #: Of the search: the least loss by which a trip takes one more rider, who enters, and from where.
+    #: Of the search, by trip: the least loss at which it takes one more, and the move that does it.
     loss: Floats
     enters: Ints
     leaves: Ints
@@ -40,10 +40,10 @@ class _Trips(NamedTuple):
 
 
 @kernel
-def transport(choices: Choices, groups: Ints, supply: Ints, free: Ints, stop: Flag) -> None:
-    """Set the riders of the groups' choices, all 0 so far, for the greatest total value.
+def transport(choices: Choices, begin: int, end: int, supply: Ints, free: Ints, stop: Flag) -> None:
+    """Set the riders of a range of groups' choices, all 0 so far, for the greatest total value.
 
-    `supply` and `free` are counted down. If stopped, the riders are a valid part of an answer.
+    `free` is counted down. If stopped, the riders are a valid part of an answer.
     """
     by_trip = np.full((4, len(free)), NONE)
     links = np.empty((2, len(choices.trip)), dtype=np.int64)
@@ -51,12 +51,13 @@ def transport(choices: Choices, groups: Ints, supply: Ints, free: Ints, stop: Fl
         free, np.zeros(len(free)), by_trip[0], links[0], links[1],
         np.full(len(free), np.inf), by_trip[1], by_trip[2], by_trip[3],
     )  # fmt: skip
-    for group in groups:
-        while supply[group] and not stop[0]:
-            last, leaves = _search(choices, trips, group)
+    for group in range(begin, end):
+        waiting = supply[group]
+        while waiting and not stop[0]:
+            last, sent_home = _search(choices, trips, group)
             if last == NONE:
                 break
-            _augment(choices, trips, supply, group, last, leaves)
+            waiting -= _augment(choices, trips, waiting, last, sent_home)
 
 
 @kernel
@@ -108,15 +109,13 @@ def _search(choices: Choices, trips: _Trips, group: int) -> tuple[int, int]:
 
 
 @kernel
-def _augment(
-    choices: Choices, trips: _Trips, supply: Ints, group: int, last: int, sent_home: int
-) -> None:
-    moved = min(supply[group], trips.free[last] if sent_home == NONE else choices.riders[sent_home])
+def _augment(choices: Choices, trips: _Trips, waiting: int, last: int, sent_home: int) -> int:
+    """Move as many as the path can take, and say how many."""
+    moved = min(waiting, trips.free[last] if sent_home == NONE else choices.riders[sent_home])
     trip = last
     while trips.leaves[trip] != NONE:
         leaves = trips.leaves[trip]
         moved, trip = min(moved, choices.riders[leaves]), choices.trip[leaves]
-    supply[group] -= moved
     if sent_home == NONE:
         trips.free[last] -= moved
     else:
@@ -126,7 +125,7 @@ def _augment(
         _add_riders(choices, trips, trips.enters[trip], moved)
         leaves = trips.leaves[trip]
         if leaves == NONE:
-            return
+            return int(moved)
         _add_riders(choices, trips, leaves, -moved)
         trip = choices.trip[leaves]
 
