@@ -1,0 +1,39 @@
+"""Kraft's subgradient method for pricing train segments."""
+
+from railopt.kinds.segment_pricing import SegmentPricingProblem
+from railopt.plugin import Outcome, Run, Solver, column, hookimpl, record
+
+
+@record
+class Options:
+    max_steps: int = column("The most subgradient steps.", default=600, minimum=0)
+    tolerance: float = column(
+        "Stop once plan and bound are this near, as a share of the plan.", default=2e-4, minimum=0
+    )
+    momentum: float = column(
+        "How much of the last step's direction the next one keeps.",
+        default=0.7,
+        minimum=0,
+        maximum=0.95,
+    )
+
+
+def _solve(problem: SegmentPricingProblem, run: Run[Options]) -> Outcome:
+    from railopt_subgradient.solver import solve
+
+    return solve(problem, run)
+
+
+@hookimpl
+def railopt_solvers() -> list[Solver]:
+    return [
+        Solver(
+            name="subgradient",
+            kind=SegmentPricingProblem.kind,
+            solve=_solve,
+            summary="Kraft's subgradient steps and Lagrangian heuristic; starts from old prices",
+            options=Options,
+            priority=50,
+            repairs=True,
+        )
+    ]
