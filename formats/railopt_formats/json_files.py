@@ -31,7 +31,7 @@ def parse(text: str) -> Any:
     """`json.loads`, which also raises ValueError for a repeated name and for deep nesting."""
     too_deep = ValueError(f"is nested more than {MOST_NESTING} deep, which is the limit")
     try:
-        value = json.loads(text, object_pairs_hook=_without_repeats)
+        value = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole)
     except RecursionError:
         raise too_deep from None
     level = [value] if isinstance(value, dict | list) else []
@@ -41,6 +41,12 @@ def parse(text: str) -> Any:
     if level:
         raise too_deep
     return value
+
+
+def _whole(digits: str) -> int:
+    if len(digits) > 100:
+        raise ValueError(f"a number is too long ({digits:.20}...); mend it")
+    return int(digits)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,10 +1,12 @@
 """What the readers say in common."""
 
 import logging
+import os
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from railopt import InputError
@@ -28,6 +30,12 @@ def some(names: Collection[object], most: int = 3) -> str:
     """``a, b, c and 12 more``."""
     shown = ", ".join(f"{name!s:.60}" for name in islice(names, most))
     return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+
+
+def title_of(path: Path) -> str:
+    """The name of a problem whose file does not state one."""
+    name = os.path.basename(os.path.abspath(path)).removesuffix(".gz")
+    return Path(name).stem.encode(errors="replace").decode()
 
 
 def rename_or(name: str, spare: Iterable[str], cure: str) -> str:

@@ -41,7 +41,10 @@ def write(subject: Problem | Result, path: Path, source: Path | None) -> None:
         kept = {block for trip, block in old.items() if trip not in planned}
         names = (name for n in count(1) if (name := f"railopt-{n}") not in kept)
         blocks = {trip: name for chain, name in zip(chains, names, strict=False) for trip in chain}
-        _copy(feed, path, blocks)
+        try:
+            _copy(feed, path, blocks)
+        except csv.Error as error:
+            raise InputError(f"{source}: trips.txt cannot be rewritten: {error}") from None
     log.info("%s", _account(plan, len(chains), len(old) - len(planned)))
 
 

@@ -18,7 +18,7 @@ from railopt_formats.gtfs.journeys import DAY, Journey, read_frequencies, read_j
 from railopt_formats.gtfs.options import FeedOptions
 from railopt_formats.gtfs.routes import Trip, read_trips
 from railopt_formats.gtfs.stations import Station, kilometres, length, merge, read_stops
-from railopt_formats.messages import refuse
+from railopt_formats.messages import refuse, title_of
 
 log = logging.getLogger("railopt")
 
@@ -75,8 +75,7 @@ def _document(feed: Feed, options: FeedOptions) -> Row:
         *(feed.path, counted(len(rows), "trip"), counted(len(stations), "station"), _span(days)),
         "" if options.date else " (a typical day; choose another with --set date=)",
     )
-    name = Path(feed.path.resolve().name.removesuffix(".gz")).stem
-    document = {"kind": "fleet", "version": 1, "name": f"{name}, {_span(days)}"}
+    document = {"kind": "fleet", "version": 1, "name": f"{title_of(feed.path)}, {_span(days)}"}
     document |= _settings(running, options)
     document |= {"trips": rows, "stations": list(map(_station_row, stations))}
     if options.empty_kmh:

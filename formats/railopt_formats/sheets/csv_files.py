@@ -4,6 +4,8 @@ import contextlib
 import csv
 import functools
 import io
+import logging
+import os
 import re
 import shutil
 from collections.abc import Collection, Iterator
@@ -16,6 +18,7 @@ from railopt.plugin import Result, replacing
 from railopt_formats.messages import some
 from railopt_formats.sheets import standing
 from railopt_formats.sheets.pages import (
+    CONTENTS,
     SUMMARY,
     Page,
     pages_of,
@@ -25,6 +28,8 @@ from railopt_formats.sheets.pages import (
 )
 from railopt_formats.sheets.sheet import MOST_CELLS, MOST_TITLE_ROWS, Grid, Sheet, heading, trim
 from railopt_formats.text import read_text
+
+log = logging.getLogger("railopt")
 
 _TABLE_FILE = re.compile(r"([^.~].*)\.(csv|tsv|txt)(\.gz)?", re.IGNORECASE)
 # A spreadsheet runs text that starts like this, unless an apostrophe comes first.
@@ -44,6 +49,8 @@ def folder_sheets(folder: Path, words: Collection[str], encoding: str | None) ->
     ]
     if not sheets:
         raise InputError(f"{folder}: holds no CSV files; name the problem's own file or folder")
+    if books := sorted(path.name for path in folder.glob("[!~.]*.xlsx")):
+        log.warning("%s: only its CSV files are read, and not %s", folder, some(books))
     return sheets
 
 
@@ -62,11 +69,14 @@ def _grid(path: Path, words: Collection[str], encoding: str | None) -> Grid:
         return Grid(_rows(re.sub(padding, '"', text), separator, path), separator)
 
 
-def _sense(text: str, separator: str, words: Collection[str]) -> tuple[int, int]:
-    """With this separator, the most known names in one early row, and then the cells in all."""
-    rows = list(islice(filter(any, _parse(text, separator, strict=False)), MOST_TITLE_ROWS + 1))
-    known = (sum(heading(cell.strip()) in words for cell in row) for row in rows)
-    return max(known, default=0), sum(map(len, rows))
+def _sense(text: str, separator: str, words: Collection[str]) -> tuple[int, int, int]:
+    """How good a header this separator gives: by its known names, its place and its width."""
+    rows = islice(filter(any, _parse(text, separator, strict=False)), MOST_TITLE_ROWS + 1)
+    headers = (
+        (sum(heading(cell.strip()) in words for cell in row), -index, len(row))
+        for index, row in enumerate(rows)
+    )
+    return max(headers, default=(0, 0, 0))
 
 
 def _parse(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
@@ -81,7 +91,7 @@ def _rows(text: str, separator: str, path: Path) -> list[list[Any]]:
         rows.extend(list(map(read, row)) for row in _parse(text, separator, strict=True))
     except csv.Error as error:
         raise InputError(
-            f"{path}: row {len(rows) + 1}: a quote is not closed where its cell ends ({error}); "
+            f"{path}: row {len(rows) + 1}: a quote is not closed, or a cell is too long ({error}); "
             'close it, and write a quote inside a cell as ""'
         ) from None
     return rows
@@ -100,7 +110,7 @@ def write_file(subject: Problem | Result, path: Path) -> None:
         page = table_page(*main)
     else:
         page = summary_page(subject)
-    content = _encoded(page, "\t" if ".tsv" in map(str.lower, path.suffixes) else ",")
+    content = _encoded(page, "\t" if ".tsv" in map(str.lower, path.suffixes) else ",", path)
     with replacing(path) as stream:
         stream.write(content)
 
@@ -118,8 +128,9 @@ def _only_table(problem: Problem, path: Path) -> Page:
 
 def write_folder(subject: Problem | Result, folder: Path) -> None:
     """Every page as a file. No old file is touched until all the new ones are on disk."""
-    files = {folder / f"{page.name}.csv": _encoded(page, ",") for page in pages_of(subject)}
-    stale = {folder / f"{name}.csv" for name in reserved_names(subject)} - files.keys()
+    files = {folder / f"{page.name}.csv": _encoded(page, ",", folder) for page in pages_of(subject)}
+    old_pages = (*reserved_names(subject), *_listed_in_summary(folder))
+    stale = {folder / f"{name}.csv" for name in old_pages} - files.keys()
     _refuse_others_files(subject, folder, {*files, *stale})
     is_new = not folder.exists()
     folder.mkdir(exist_ok=True)
@@ -129,12 +140,21 @@ def write_folder(subject: Problem | Result, folder: Path) -> None:
                 stream = drafts.enter_context(replacing(path))
                 stream.write(content)
                 stream.flush()
+                os.fsync(stream.fileno())
     except BaseException:
         if is_new:
             shutil.rmtree(folder, ignore_errors=True)
         raise
     for path in stale:
         path.unlink(missing_ok=True)
+
+
+def _listed_in_summary(folder: Path) -> list[str]:
+    """The pages of the result that was written there before."""
+    summary = folder / f"{SUMMARY}.csv"
+    text = read_text(summary) if summary.is_file() else ""
+    listed = re.search(rf'^"?{CONTENTS}([\w, -]+)"?\s*\Z', text, re.MULTILINE)
+    return listed[1].split(", ") if listed else []
 
 
 def _refuse_others_files(subject: Problem | Result, folder: Path, paths: set[Path]) -> None:
@@ -149,7 +169,8 @@ def _refuse_others_files(subject: Problem | Result, folder: Path, paths: set[Pat
         raise InputError(f"{folder}: already holds {some(sorted(in_the_way))}; name a new folder")
 
 
-def _encoded(page: Page, separator: str) -> bytes:
+def _encoded(page: Page, separator: str, path: Path) -> bytes:
+    page.refuse_long_cells(csv.field_size_limit() - 1, path)
     lines = io.StringIO()
     rows = (map(_write_cell, row) for row in (page.header, *page.rows))
     csv.writer(lines, delimiter=separator).writerows(rows)

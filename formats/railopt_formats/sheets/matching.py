@@ -1,6 +1,7 @@
 """Which sheet holds which table, and, where no sheet says so, which kind of problem that is."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from railopt import InputError
 from railopt.plugin import Column, Kind, columns, kinds
@@ -34,15 +35,14 @@ def named(sheets: Sequence[Sheet], name: str, source: str) -> Sheet | None:
 def assign(kind: Kind, sheets: Sequence[Sheet], source: str) -> dict[str, Sheet]:
     """Each table's sheet: the one of its name or, if it is needed, the one with its columns."""
     tables = tables_of(kind.problem)
-    if len(sheets) == 1:
-        nearest = max(tables, key=lambda table: _likeness(sheets[0], table), default=None)
-        if nearest and _likeness(sheets[0], nearest)[0] > 0:
-            return {nearest.name: sheets[0]}
+    if len(sheets) == 1 and (nearest := _nearest_table(kind, sheets[0])):
+        return {nearest.name: sheets[0]}
     found = {t.name: sheet for t in tables if (sheet := named(sheets, t.name, source))}
     for table in tables:
         if table.required and table.name not in found:
             spare = [sheet for sheet in sheets if sheet not in found.values()]
-            fitting = [sheet for sheet in spare if _likeness(sheet, table)[0] == 1]
+            near = [sheet for sheet in spare if _nearest_table(kind, sheet) == table]
+            fitting = [sheet for sheet in near if _likeness(sheet, table).share == 1] or near[:1]
             if len(fitting) > 1:
                 raise InputError(
                     f"{source}: {fitting[0].label} and {fitting[1].label} both look like "
@@ -70,7 +70,7 @@ def missing_tables(kind: Kind, found: dict[str, Sheet], sheets: Sequence[Sheet])
 def guess_kind(sheets: Sequence[Sheet], source: str) -> Kind:
     """The kind whose tables the sheets are most like, by their columns."""
     fits = {name: _fit(kind, sheets) for name, kind in kinds().items()}
-    best = max(fits.values(), default=(False, 0, 0.0))
+    best = max(fits.values(), default=(False, 0, 0))
     names = [name for name, fit in fits.items() if fit == best]
     if not best[1]:
         raise InputError(
@@ -82,25 +82,34 @@ def guess_kind(sheets: Sequence[Sheet], source: str) -> Kind:
     return kinds()[names[0]]
 
 
-def _fit(kind: Kind, sheets: Sequence[Sheet]) -> tuple[bool, int, float]:
-    """Whether the needed tables are all there, and the number and share of columns that are."""
-    likeness: dict[str, tuple[float, int, bool]] = {}
+def _fit(kind: Kind, sheets: Sequence[Sheet]) -> tuple[bool, int, int]:
+    """Whether the needed tables are all there, how many columns are, and how few tables are not."""
+    found: dict[str, _Likeness] = {}
     for sheet in sheets:
-        tables = tables_of(kind.problem)
-        if nearest := max(tables, key=lambda table: _likeness(sheet, table), default=None):
-            like = _likeness(sheet, nearest)
-            likeness[nearest.name] = max(like, likeness.get(nearest.name, like))
-    near = {name: like for name, like in likeness.items() if like[0] >= 0.4}
-    needed = [table.name for table in tables_of(kind.problem) if table.required]
-    whole = bool(near) and all(name in near and near[name][0] == 1 for name in needed)
-    return whole, sum(like[1] for like in near.values()), len(near) / max(1, len(needed))
+        if table := _nearest_table(kind, sheet):
+            like = _likeness(sheet, table)
+            found[table.name] = max(like, found.get(table.name, like))
+    needed = {table.name for table in tables_of(kind.problem) if table.required}
+    whole = bool(found) and all(name in found and found[name].share == 1 for name in needed)
+    return whole, sum(like.columns for like in found.values()), -len(needed - found.keys())
 
 
-def _likeness(sheet: Sheet, table: Column) -> tuple[float, int, bool]:
-    """The share of a table's needed columns in a sheet, all its columns there, and its name."""
+class _Likeness(NamedTuple):
+    same_name: bool
+    columns: int
+    #: Of the columns that the table needs.
+    share: float
+
+
+def _nearest_table(kind: Kind, sheet: Sheet) -> Column | None:
+    near = [table for table in tables_of(kind.problem) if _likeness(sheet, table).share >= 0.4]
+    return max(near, key=lambda table: _likeness(sheet, table), default=None)
+
+
+def _likeness(sheet: Sheet, table: Column) -> _Likeness:
     fields = columns(table.row)
     known = spellings(fields)
     present = {known[text].name for text in sheet.header(known)[1] if text in known}
     needed = {each.name for each in fields if each.required} or present
     share = len(present & needed) / max(1, len(needed))
-    return share, len(present), fold(sheet.name) == fold(table.name)
+    return _Likeness(fold(sheet.name) == fold(table.name), len(present), share)

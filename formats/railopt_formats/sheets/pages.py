@@ -5,9 +5,10 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from railopt import Problem, Solution, Table
+from railopt import InputError, Problem, Solution, Table
 from railopt.plugin import Column, Result, columns, format_clock, kinds
 from railopt_formats.sheets import standing
 from railopt_formats.sheets.cells import write_cell
@@ -15,6 +16,8 @@ from railopt_formats.sheets.matching import LONGEST_NAME, settings_of, tables_of
 from railopt_formats.spellings import fold
 
 SUMMARY = "summary"
+#: Starts the last line of a summary, which lists the other pages.
+CONTENTS = "Tables: "
 
 
 @dataclass(frozen=True)
@@ -29,12 +32,19 @@ class Page:
     #: True where nothing is read back, so that a cell may be shortened to fit.
     for_people: bool = False
 
+    def refuse_long_cells(self, most: int, path: Path) -> None:
+        cells = () if self.for_people else (cell for row in self.rows for cell in row)
+        if any(isinstance(cell, str) and len(cell) > most for cell in cells):
+            raise InputError(
+                f"{path}: {self.name} has a cell of over {most:,} characters; use JSON"
+            )
+
 
 def pages_of(subject: Problem | Result) -> list[Page]:
     if isinstance(subject, Problem):
         return list(_problem_pages(subject))
     own = list(_solution_pages(subject)) if isinstance(subject, Solution) else []
-    pages = [summary_page(subject)]
+    pages = []
     # A kind without tables for people shows its plan's own, which are written anyway.
     plan_only = isinstance(subject, Solution) and not (
         subject.stored_tables or (subject.solved and kinds()[subject.kind].tables)
@@ -42,7 +52,7 @@ def pages_of(subject: Problem | Result) -> list[Page]:
     taken = {fold(name) for name in (*reserved_names(subject), SUMMARY, standing.SETTINGS)}
     for name, table in () if plan_only else subject.tables.items():
         pages.append(table_page(_free_name(name, taken), table))
-    return pages + own
+    return [summary_page(subject, pages + own), *pages, *own]
 
 
 def reserved_names(subject: Problem | Result) -> list[str]:
@@ -55,8 +65,9 @@ def reserved_names(subject: Problem | Result) -> list[str]:
     return []
 
 
-def summary_page(result: Result) -> Page:
-    lines = [[line] for line in result.summary.splitlines()]
+def summary_page(result: Result, others: Sequence[Page] = ()) -> Page:
+    contents = [CONTENTS + ", ".join(page.name for page in others)] if others else []
+    lines = [[line] for line in (*result.summary.splitlines(), *contents)]
     return Page(SUMMARY, (SUMMARY,), lines, for_people=True)
 
 
@@ -95,8 +106,7 @@ def _solution_pages(solution: Solution) -> Iterator[Page]:
     rows = [
         [name, write_cell(fields[name], value)]
         for name, value in flat.items()
-        if name in fields and (value not in (None, "", [], {}) or fields[name].attribute == name)
-        if value is not None or fields[name].type == "json"
+        if name in fields and (name.startswith(standing.OPEN) or value not in (None, "", [], {}))
     ]
     yield Page(standing.SOLUTION, ("setting", "value"), rows)
     if document["plan"] is not None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from railopt import InputError
 from railopt.plugin import Kind, Reading, columns, kinds, suggest
-from railopt_formats.messages import refuse, warn_of_lookalikes
+from railopt_formats.messages import refuse, title_of, warn_of_lookalikes
 from railopt_formats.sheets import standing
 from railopt_formats.sheets.matching import (
     assign,
@@ -36,12 +36,12 @@ def read(path: Path, options: SheetOptions) -> Reading:
     reader = Reader(str(path), {"point": ".", "comma": ",", None: None}[options.decimal])
     settings = named(sheets, standing.SETTINGS, reader.source)
     solution = named(sheets, standing.SOLUTION, reader.source)
-    if solution and not settings and len(sheets) > 1:
+    if solution and not settings and "value" in solution.header(["value"])[1]:
         document = _solution(reader, solution, sheets, options)
     else:
         document = _problem(reader, settings, [s for s in sheets if s is not settings], options)
         if not settings:
-            document["name"] = Path(path.resolve().name.removesuffix(".gz")).stem
+            document["name"] = title_of(path)
     reader.finish()
     return Reading(document, reader.locate)
 

@@ -13,6 +13,9 @@ HISTORY = "history"
 #: Before the name of each of a plan's own tables. People's tables may have the same names.
 PLAN = "plan_"
 
+#: Before the names that the kind or the solver chooses. Even an empty value of these is kept.
+OPEN = ("metrics.", "details.", "plan.")
+
 _GROUPS = ("problem", "solver", "metrics", "details", "plan")
 
 

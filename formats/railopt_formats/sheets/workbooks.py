@@ -15,6 +15,7 @@ from typing import Any
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
+from openpyxl.utils import column_index_from_string
 
 from railopt import InputError, Problem
 from railopt.plugin import Result, read_bytes, replacing
@@ -76,6 +77,7 @@ def _grid(path: Path, book: Callable[[bool], Any], name: str) -> Grid:
                     cell if result is None else result
                     for cell, result in zip(row, results, strict=True)
                 )
+        _fill_merged(rows, book(False)[name])
     return Grid([["" if cell is None else cell for cell in row] for row in rows])
 
 
@@ -91,6 +93,24 @@ def _rows(path: Path, book: Any, name: str) -> list[list[Any]]:
             limit = f"{_MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
             raise InputError(f"{path}: sheet {name} has more than the limit of {limit}; split it")
     return rows
+
+
+def _fill_merged(rows: list[list[Any]], worksheet: Any) -> None:
+    """A cell that is merged down several rows counts in each. Only the first stores it."""
+    with worksheet._get_source() as source:  # the streaming reader does not report merges
+        ranges = re.findall(rb'mergeCell ref="([A-Z]+)([1-9]\d*):[A-Z]+(\d+)"', source.read())
+    cells = 0
+    for letters, top, bottom in ranges:
+        index, merged = (
+            column_index_from_string(letters.decode()) - 1,
+            rows[int(top) - 1 : int(bottom)],
+        )
+        cells += len(merged) * (index + 1)
+        if cells > MOST_CELLS:
+            raise ValueError("too many cells are merged")
+        for row in merged:
+            row += [None] * (index + 1 - len(row))
+            row[index] = merged[0][index]
 
 
 def _value(cell: Any, epoch: datetime.datetime) -> Any:
@@ -117,13 +137,9 @@ def write_workbook(subject: Problem | Result, path: Path) -> None:
     if isinstance(subject, Problem):
         pages.append(guide_page(subject))
     for page in pages:
-        cells = () if page.for_people else (cell for row in page.rows for cell in row)
-        too_long = any(isinstance(cell, str) and len(cell) > _LONGEST_TEXT for cell in cells)
-        if too_long or len(page.rows) >= _MOST_ROWS:
-            what = "a cell longer" if too_long else "more rows"
-            raise InputError(
-                f"{path}: {page.name} has {what} than Excel allows; write JSON instead"
-            )
+        page.refuse_long_cells(_LONGEST_TEXT, path)
+        if len(page.rows) >= _MOST_ROWS:
+            raise InputError(f"{path}: {page.name} has more rows than Excel allows; use a folder")
     book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
     for page in pages:
         _fill(book.create_sheet(page.name[:LONGEST_NAME]), page)
