@@ -1,13 +1,17 @@
 import datetime
 import json
+import math
 import random
 import zipfile
+from itertools import combinations
 
+import networkx
 import pytest
 
 import railopt
 from railopt import InputError
 from tests.formats.feeds import CALLS, FILES, WEEK, files, read_feed, write_feed
+from tests.rounds import seeds
 
 HOUR = 3600
 FREQUENCIES = "trip_id,start_time,end_time,headway_secs\n"
@@ -255,6 +259,29 @@ def test_a_frequency_replaces_its_trip_with_runs_before_the_end(tmp_path):
 def test_which_stops_are_one_station(tmp_path, north, metres, stations):
     stops = f"stop_id,stop_name,stop_lat,stop_lon,parent_station\n{north}\nS,S,45,5,\nNA,,45.1,5,"
     assert len(read_feed(tmp_path, {"merge_metres": metres}, stops=stops).stations) == stations
+
+
+def test_stations_match_a_comparison_of_every_pair(tmp_path):
+    for seed in seeds(5):
+        rng, numbers = random.Random(seed), range(40)
+        # On the equator, a millionth of a degree is 0.111195 metres each way.
+        spots = [(rng.randrange(1, 15_000), rng.randrange(15_000)) for _ in numbers]
+        parents = [rng.choice(("", "", f"P{rng.randrange(20)}")) for _ in numbers]
+        stops = [f"\n{n},{y / 1e6:f},{x / 1e6:f},{parents[n]}" for n, (y, x) in enumerate(spots)]
+        problem = read_feed(
+            tmp_path,
+            stops="stop_id,stop_lat,stop_lon,parent_station" + "".join(stops),
+            trips="route_id,service_id,trip_id" + "".join(f"\nmain,week,{n}" for n in numbers),
+            stop_times=CALLS + "".join(f"\n{n},6:00,,{n},1\n{n},7:00,,0,2" for n in numbers),
+        )
+        graph = networkx.empty_graph(numbers)
+        for a, b in combinations(numbers, 2):
+            near = 0.111195 * math.dist(spots[a], spots[b]) <= 250
+            if parents[a] == parents[b] if parents[a] and parents[b] else near:
+                graph.add_edge(a, b)
+        groups = list(networkx.connected_components(graph))
+        assert len(problem.stations) == len(groups)
+        assert all(len({problem.trips[n].origin for n in group}) == 1 for group in groups)
 
 
 def test_empty_moves_take_the_great_circle_time_rounded_up(tmp_path):

@@ -109,6 +109,8 @@ def test_a_plans_absent_table_differs_from_an_empty_one(tmp_path, form):
 def test_a_plan_edited_in_its_sheet_is_checked_as_edited(tmp_path, cli):
     cli("solve", "two-city", "-o", tmp_path / "plan")
     assert cli("check", "two-city", tmp_path / "plan").status == 0
+    (tmp_path / "plan" / "solution.csv").write_text("setting,value\nkind,fleet\nstatus,\n")
+    assert cli("check", "two-city", tmp_path / "plan", "--json").json["objective"] == 15
     trips = tmp_path / "plan" / "plan_trips.csv"
     trips.write_text("id,cars\nA10,1")
     assert cli("check", "two-city", tmp_path / "plan").status == 1
@@ -152,8 +154,8 @@ def test_a_folder_keeps_no_table_of_the_result_before(tmp_path, cli):
     assert (tmp_path / "rotations.csv").exists()
     cli("solve", "two-city-unbalanced", "-o", tmp_path)
     assert sorted(os.listdir(tmp_path)) == [
-        "history.csv",
         "mine.csv",
+        "progress.csv",
         "solution.csv",
         "summary.csv",
     ]

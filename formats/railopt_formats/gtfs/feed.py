@@ -112,7 +112,8 @@ class Feed:
                 yield from self._parsed(file, header, chain([block], blocks))
 
     def _parsed(self, file: str, header: lines.Header, blocks: Iterator[str]) -> Iterator[Batch]:
-        reader, width, count, shifted = lines.parse(blocks, header), len(header.names), 0, []
+        reader, width, count = lines.parse(blocks, header), len(header.names), 0
+        shifted: list[str] = []
         try:
             while rows := list(islice(reader, 500)):
                 count += len(rows)

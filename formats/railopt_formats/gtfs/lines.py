@@ -33,7 +33,10 @@ def find_header(lines: Sequence[str], names: Sequence[str]) -> Header:
     best, most = Header(1, ",", []), -1
     for number, line in enumerate(lines[:MOST_TITLE_LINES], 1):
         for separator in ",;\t" if line.strip(",;\t \r\n") else ():
-            cells = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True))
+            try:
+                cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            except csv.Error:  # a cell too long to be a name
+                cells = [""]
             if (found := len(folded & set(map(fold, cells)))) > most:
                 best, most = Header(number, separator, [cell.strip() for cell in cells]), found
         if most == len(folded):

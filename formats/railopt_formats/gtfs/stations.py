@@ -92,21 +92,28 @@ def merge(ends: Collection[str], stops: Mapping[str, Stop], metres: float) -> di
 def _same_station(
     ends: Sequence[str], stops: Mapping[str, Stop], metres: float
 ) -> Iterator[tuple[str, str]]:
-    """Enough pairs to join each station's stops. Only neighbours in a grid are compared."""
-    twins: dict[object, str] = {}
-    grid: dict[tuple[int, ...], list[tuple[str, Position]]] = defaultdict(list)
+    """Enough pairs to join each station's stops. Only neighbours in a grid are compared.
+
+    A cell is so small that its stops without a parent are all one station. So a stop needs to find
+    only one of them near it, and a crowd of stops costs no more than a scatter.
+    """
+    metres = max(metres, 0.001)
+    siblings: dict[str, str] = {}
+    orphans: dict[tuple[int, ...], list[tuple[str, Position]]] = defaultdict(list)
+    placed = []
     for key in ends:
         stop = stops[key]
-        yield key, twins.setdefault(stop.parent or stop.position or (key,), key)
-        if not stop.position or (not stop.parent and twins[stop.position] != key):
-            continue
-        cell = _grid_cell(stop.position, max(1.0, metres))
-        for near in product(*(range(axis - 1, axis + 2) for axis in cell)):
-            for other, position in grid.get(near, ()):
-                both_have_parents = stop.parent and stops[other].parent
-                if not both_have_parents and 1000 * kilometres(stop.position, position) <= metres:
-                    yield key, other
-        grid[cell].append((key, stop.position))
+        if stop.parent:
+            yield key, siblings.setdefault(stop.parent, key)
+        if stop.position:
+            cell = _grid_cell(stop.position, metres / 2)
+            placed.append((key, stop.position, cell))
+            if not stop.parent:
+                orphans[cell].append((key, stop.position))
+    for key, here, cell in placed:
+        for near in orphans.keys() & product(*(range(axis - 2, axis + 3) for axis in cell)):
+            close = (o for o, there in orphans[near] if 1000 * kilometres(here, there) <= metres)
+            yield key, next(close, key)
 
 
 def _grid_cell(position: Position, metres: float) -> tuple[int, ...]:

@@ -49,7 +49,9 @@ def pages_of(subject: Problem | Result) -> list[Page]:
     plan_only = isinstance(subject, Solution) and not (
         subject.stored_tables or (subject.solved and kinds()[subject.kind].tables)
     )
-    taken = {fold(name) for name in (*reserved_names(subject), SUMMARY, standing.SETTINGS)}
+    taken = {
+        fold(name) for name in (*reserved_names(subject), SUMMARY, standing.SETTINGS, "history")
+    }
     for name, table in () if plan_only else subject.tables.items():
         pages.append(table_page(_free_name(name, taken), table))
     return [summary_page(subject, pages + own), *pages, *own]

@@ -9,7 +9,8 @@ from railopt_formats.sheets.matching import settings_of
 
 #: The sheet that says what a problem is, and the one that says what a solution is.
 SETTINGS, SOLUTION = "settings", "solution"
-HISTORY = "history"
+#: Excel keeps the name "history" for itself.
+HISTORY = "progress"
 #: Before the name of each of a plan's own tables. People's tables may have the same names.
 PLAN = "plan_"
 
