@@ -5,17 +5,61 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from railopt.plugin import Chart, Command, Example, Kind, Result, hookimpl
+from railopt_studies.fleet import commands as fleet_commands
+from railopt_studies.freight.commands import QUOTE, SIMULATE
 from railopt_studies.study import Study
+from railopt_studies.sweeps.command import SWEEP
 
 if TYPE_CHECKING:
     from railopt_studies.execution import Executor
+    from railopt_studies.fleet.corners import frontier
+    from railopt_studies.fleet.derived import DerivedFleet
+    from railopt_studies.fleet.frontier import Frontier
+    from railopt_studies.fleet.hauling import locomotives
+    from railopt_studies.fleet.loading import loads
+    from railopt_studies.freight.outcome import Simulation
+    from railopt_studies.freight.quotation import Quote
+    from railopt_studies.freight.request import Request
+    from railopt_studies.freight.session import BookingSession, quote
+    from railopt_studies.freight.simulation import simulate
+    from railopt_studies.freight.solvers import FreightSolvers
+    from railopt_studies.sweeps.grid import sweep
+    from railopt_studies.sweeps.results import Sweep
 
 __all__ = [
+    "BookingSession",
+    "DerivedFleet",
     "Executor",
+    "FreightSolvers",
+    "Frontier",
+    "Quote",
+    "Request",
+    "Simulation",
+    "Sweep",
+    "frontier",
+    "loads",
+    "locomotives",
+    "quote",
+    "simulate",
+    "sweep",
 ]
 
 #: The module of each public name. It is imported on first use, so that every command starts fast.
 _HOMES = {
+    "BookingSession": "freight.session",
+    "FreightSolvers": "freight.solvers",
+    "Quote": "freight.quotation",
+    "Request": "freight.request",
+    "Simulation": "freight.outcome",
+    "quote": "freight.session",
+    "simulate": "freight.simulation",
+    "DerivedFleet": "fleet.derived",
+    "Frontier": "fleet.frontier",
+    "Sweep": "sweeps.results",
+    "frontier": "fleet.corners",
+    "loads": "fleet.loading",
+    "locomotives": "fleet.hauling",
+    "sweep": "sweeps.grid",
     "Executor": "execution",
 }
 
@@ -28,17 +72,20 @@ def __getattr__(name: str) -> Any:
 
 @hookimpl
 def railopt_commands() -> Iterable[Command]:
-    yield from ()
+    yield SWEEP
+    yield QUOTE
+    yield SIMULATE
+    yield from fleet_commands.COMMANDS
 
 
 @hookimpl
 def railopt_kinds() -> Iterable[Kind]:
-    yield from ()
+    yield fleet_commands.PATRONAGE
 
 
 @hookimpl
 def railopt_examples() -> Iterable[Example]:
-    yield from ()
+    yield fleet_commands.PATRONAGE_EXAMPLE
 
 
 @hookimpl

@@ -1,19 +1,19 @@
 """What all studies share: the base of their results, and the frame of their commands."""
 
 import logging
-from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import railopt
-from railopt import InputError
-from railopt.plugin import Chart, Command, Result, output_path
+from railopt import InputError, Problem
+from railopt.plugin import Chart, Command, Result, add_outputs, counted, write_outputs
 
 if TYPE_CHECKING:
     from railopt_studies.execution import Executor
 
-log = logging.getLogger("railopt")
+P = TypeVar("P", bound=Problem)
 
 
 class Study(Result):
@@ -22,6 +22,15 @@ class Study(Result):
     def charts(self) -> Iterable[Chart]:
         """Its curves, for an HTML report."""
         return ()
+
+
+def require_kind(problem: object, expected: type[P], study: str) -> P:
+    """The problem, validated, if it is of the kind that a study takes."""
+    if not isinstance(problem, expected):
+        given = f"a {problem.kind} problem" if isinstance(problem, Problem) else f"{problem!r:.60}"
+        raise InputError(f"{study} takes a {expected.kind} problem, not {given}")
+    checked: P = railopt.load(problem)
+    return checked
 
 
 def study_command(
@@ -34,24 +43,11 @@ def study_command(
 
     def configure_with_output(parser: ArgumentParser) -> None:
         configure(parser)
-        parser.add_argument(
-            *("-o", "--output"),
-            type=output_path,
-            action="append",
-            default=[],
-            metavar="FILE",
-            help="write the result as .csv, .xlsx, .json or .html; may be repeated",
-        )
+        add_outputs(parser, "write the result")
 
     def run_and_write(args: Namespace) -> Result:
-        source = Path(args.problem) if "problem" in args else None
-        for path in args.output:
-            if source and source.exists() and path.exists() and path.samefile(source):
-                raise InputError(f"{path}: is the study's input; write the result to another file")
         result = run(args)
-        for path in args.output:
-            railopt.save(result, path)
-            log.info("Wrote %s", path)
+        write_outputs(result, args)
         return result
 
     return Command(name=name, summary=summary, configure=configure_with_output, run=run_and_write)
@@ -69,3 +65,19 @@ def executor_from(args: Namespace) -> "Executor":
     from railopt_studies.execution import Executor
 
     return Executor(workers=args.workers, scheduler=args.scheduler, runs=args.runs)
+
+
+def folder_path(text: str) -> Path:
+    """An argparse type for a folder to write in. It fails at once, not after the work is done."""
+    try:
+        Path(text).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ArgumentTypeError(f"{text}: cannot be made a folder: {error.strerror}") from error
+    return Path(text)
+
+
+def save_all(subjects: Mapping[str, Problem | Result], folder: Path) -> None:
+    """Write each problem or solution to the JSON file of its name."""
+    for name, subject in subjects.items():
+        railopt.save(subject, folder / f"{name}.json")
+    logging.getLogger("railopt").info("Wrote %s in %s", counted(len(subjects), "file"), folder)

@@ -15,6 +15,8 @@ from railopt.toolkit.line_timing.timing import parts
 from railopt_exact.model import Floats, LinearModel, ModelBuilder
 
 _MOST_TRAINS_WRITTEN = 500
+#: Back ends drop the tiniest coefficients, and an exact balance could then not be struck.
+_PLAY = 2e-9
 
 
 def whole_model(problem: LineTimingProblem) -> LinearModel:
@@ -43,7 +45,7 @@ def conditions(structure: Structure, unit: float) -> LinearModel:
     prices = model.variables(rules, cost=-unit * laps / 2, upper=1)
     tight = model.variables(rules, upper=1, integer=True)
 
-    balance = model.rows(trains, lower=-structure.slope, upper=-structure.slope)
+    balance = model.rows(trains, lower=-structure.slope - _PLAY, upper=-structure.slope + _PLAY)
     rows, columns = np.nonzero(structure.curvature)
     model.add(balance[rows], times[columns], structure.curvature[rows, columns])
     model.add(balance[behind], prices, -1)

@@ -37,7 +37,7 @@ def run_on_cluster(
             for job in jobs
         }
         try:
-            for future in as_completed(futures):
+            for future in as_completed(futures, loop=client.loop):
                 yield futures[future], _ending(future, futures[future], address)
                 future.release()
         finally:

@@ -8,6 +8,7 @@ from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
 
 from railopt import InputError
+from railopt.plugin import available_cores
 from railopt_studies.execution.cluster import run_on_cluster
 from railopt_studies.execution.jobs import Finished, Job
 from railopt_studies.execution.local import run_here, run_locally
@@ -63,10 +64,4 @@ class Executor:
             return run_here(jobs)
         if self.scheduler is not None:
             return run_on_cluster(jobs, self.scheduler)
-        return run_locally(jobs, self.workers or _cores())
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        return run_locally(jobs, self.workers or available_cores())

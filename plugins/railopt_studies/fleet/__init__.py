@@ -1,0 +1,1 @@
+"""The fleet studies of Fourer, Gertler and Simkowitz (1977)."""

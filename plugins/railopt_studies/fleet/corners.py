@@ -1,0 +1,136 @@
+"""The frontier study: every plan that some ratio of two costs makes the cheapest."""
+
+import dataclasses
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import railopt
+from railopt import InputError, Solution, SolverFault
+from railopt.kinds.fleet import FleetProblem
+from railopt.kinds.fleet.model import MEASURES
+from railopt.plugin import Solver, Worker, check_limits
+from railopt_studies.fleet.frontier import Frontier
+from railopt_studies.progress import Meter
+from railopt_studies.study import require_kind
+
+log = logging.getLogger("railopt")
+
+Objective = tuple[str, ...] | Mapping[str, float]
+Point = tuple[float, float]
+
+#: Measures that differ by less than this share differ by rounding in a sum.
+_ROUNDING = 1e-12
+
+
+def frontier(
+    problem: FleetProblem,
+    measures: Sequence[str] = ("cars", "distance"),
+    solver: str | Solver | None = None,
+    *,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Frontier:
+    """Every corner of the trade-off between two measures, with the critical cost ratios.
+
+    The limits apply to each solve; there are about two for each corner. Ctrl-C returns the
+    corners found so far.
+    """
+    problem = require_kind(problem, FleetProblem, "frontier")
+    check_limits(time_limit, gap, seed, threads)
+    if len(measures) != 2 or len({*measures} & {*MEASURES}) != 2:
+        raise InputError(f"measures must be two of {', '.join(MEASURES)}, not {measures!r:.60}")
+    limits = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
+    pair = (measures[0], measures[1])
+    solutions: list[Solution] = []
+    failures: list[str] = []
+    interrupted = False
+
+    def solve(objective: Objective, start: Solution | None) -> Solution | None:
+        variant = dataclasses.replace(problem, objective=objective)
+        try:
+            found = worker.solve(variant, solver, start=start and start.plan, **arguments)
+        except SolverFault as fault:
+            log.warning("%s", fault)
+            failures.append(str(fault))
+            return None
+        finally:
+            meter.advance()
+        solutions.append(found)
+        if found.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        return None if found.plan is None else found
+
+    arguments: dict[str, Any] = {**limits, "options": dict(options or {})}
+    with Worker() as worker, Meter("solves") as meter:
+        try:
+            _explore(pair, solve)
+        except KeyboardInterrupt:
+            interrupted = True
+    corners = _lower_hull([found for found in solutions if found.plan is not None], pair)
+    all_proven = all(found.status in ("optimal", "infeasible") for found in solutions)
+    return Frontier(
+        problem=problem,
+        measures=pair,
+        corners=tuple(_as_plan_of(problem, corner) for corner in corners),
+        proven=all_proven and not failures and not interrupted,
+        diagnosis=next((found.diagnosis for found in solutions if found.diagnosis), None),
+        failures=tuple(failures),
+    )
+
+
+def _explore(
+    pair: tuple[str, str], solve: Callable[[Objective, Solution | None], Solution | None]
+) -> None:
+    """Find both ends. Then, between any two neighbours, solve at the ratio where they tie."""
+    left = solve(pair, None)
+    right = left and solve(pair[::-1], left)
+    stretches = [(left, right)] if left and right else []
+    while stretches:
+        left, right = stretches.pop()
+        start, end = _point(left, pair), _point(right, pair)
+        if not (_less(start[0], end[0]) and _less(end[1], start[1])):
+            continue
+        middle = solve({pair[0]: start[1] - end[1], pair[1]: end[0] - start[0]}, left)
+        if middle and _below(_point(middle, pair), start, end):
+            stretches += [(middle, right), (left, middle)]
+
+
+def _lower_hull(solutions: list[Solution], pair: tuple[str, str]) -> list[Solution]:
+    """Leave out plans that another beats, and those that only tie at a critical ratio."""
+    hull: list[tuple[Point, Solution]] = []
+    for solution in sorted(solutions, key=lambda found: _point(found, pair)):
+        point = _point(solution, pair)
+        if hull and not _less(point[1], hull[-1][0][1]):
+            continue
+        if hull and not _less(hull[-1][0][0], point[0]):
+            hull.pop()
+        while len(hull) > 1 and not _below(hull[-1][0], hull[-2][0], point):
+            hull.pop()
+        hull.append((point, solution))
+    return [solution for _, solution in hull]
+
+
+def _point(solution: Solution, pair: tuple[str, str]) -> Point:
+    return solution.metrics[pair[0]], solution.metrics[pair[1]]
+
+
+def _less(one: float, other: float) -> bool:
+    return one < other - _ROUNDING * abs(other)
+
+
+def _below(point: Point, start: Point, end: Point) -> bool:
+    """Whether a point is cheaper than two others at the ratio where those tie."""
+    weights = start[1] - end[1], end[0] - start[0]
+    cost, tie = (weights[0] * first + weights[1] * second for first, second in (point, start))
+    return _less(cost, tie)
+
+
+def _as_plan_of(problem: FleetProblem, corner: Solution) -> Solution:
+    """The corner scored by the problem's own objective, so that it checks against the problem."""
+    scored = railopt.check(problem, corner.plan).solution
+    assert scored
+    return dataclasses.replace(scored, solver=corner.solver, seconds=corner.seconds)

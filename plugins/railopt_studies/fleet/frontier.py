@@ -1,0 +1,114 @@
+"""The answer of the frontier study."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from railopt import Solution, Table
+from railopt.kinds.fleet import FleetProblem
+from railopt.kinds.fleet.model import MEASURES
+from railopt.kinds.fleet.words import vehicles
+from railopt.plugin import Chart, counted, format_number
+from railopt_studies.study import Study
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Frontier(Study):
+    """The corners of a trade-off, from the least of the first measure to the most."""
+
+    problem: FleetProblem
+    measures: tuple[str, str]
+    corners: tuple[Solution, ...]
+    #: Every solve ended with a proof, so these are all the corners and each is exact.
+    proven: bool
+    diagnosis: str | None = None
+    failures: tuple[str, ...] = ()
+
+    @property
+    def ratios(self) -> list[float]:
+        """Where neighbours cost the same: a unit of the first measure, in units of the second."""
+        first, second = self.measures
+        return [
+            (left[second] - right[second]) / (right[first] - left[first])
+            for left, right in pairwise(corner.metrics for corner in self.corners)
+        ]
+
+    @property
+    def exit_status(self) -> int:
+        return 3 if self.failures else 0 if self.corners else 1
+
+    @property
+    def summary(self) -> str:
+        lines = [*self._findings(), *self.failures]
+        if self.corners and not self.proven:
+            lines.append("Not proven: a solve ended early, so corners may be missing or beatable.")
+        return "\n".join(lines)
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        others = [name for name in MEASURES if name not in self.measures]
+        shown = [*self.measures, *others]
+        shown += ["load_factor"] * any("load_factor" in c.metrics for c in self.corners)
+        limits = [None, *self.ratios, 0.0]
+        rows = [
+            (number, *map(corner.metrics.get, shown), limits[number], limits[number - 1])
+            for number, corner in enumerate(self.corners, start=1)
+        ]
+        return {"corners": Table("Corners", ("corner", *shown, "min_ratio", "max_ratio"), rows)}
+
+    def to_dict(self) -> dict[str, Any]:
+        points = zip(self.tables["corners"].records(), self.corners, strict=True)
+        return {
+            "study": "frontier",
+            "problem": {"name": self.problem.name, "sha256": self.problem.sha256},
+            "measures": list(self.measures),
+            "proven": self.proven,
+            "diagnosis": self.diagnosis,
+            "failures": list(self.failures),
+            "ratios": self.ratios,
+            "points": [{**row, "plan": corner.to_dict()["plan"]} for row, corner in points],
+        }
+
+    def charts(self) -> Iterator[Chart]:
+        if not self.corners:
+            return
+        first, second = self.measures
+        xs, ys = ([corner.metrics[name] for corner in self.corners] for name in self.measures)
+        labels = [
+            {"x": sum(x) / 2, "y": sum(y) / 2, "text": f"ratio {format_number(ratio)}"}
+            for x, y, ratio in zip(pairwise(xs), pairwise(ys), self.ratios, strict=True)
+        ]
+        layout = {
+            "xaxis": {"title": {"text": first}},
+            "yaxis": {"title": {"text": second}},
+            "annotations": labels if len(labels) <= 12 else [],
+        }
+        line = {"type": "scatter", "mode": "lines+markers", "x": xs, "y": ys}
+        caption = "Each point is the cheapest plan for some ratio of the two costs."
+        yield Chart(f"Trading {first} for {second}", {"data": [line], "layout": layout}, caption)
+
+    def _findings(self) -> Iterator[str]:
+        if not self.corners:
+            yield f"No plan exists.\n{self.diagnosis}" if self.diagnosis else "No plan was found."
+            return
+        first, second = self.measures
+        ends = [
+            " and ".join(self._amount(name, corner.metrics[name]) for name in self.measures)
+            for corner in (self.corners[0], self.corners[-1])
+        ]
+        if len(self.corners) == 1:
+            yield f"One plan is best for both {first} and {second}: {ends[0]}."
+            return
+        yield f"{len(self.corners)} corners, from {ends[0]} to {ends[1]}."
+        yield (
+            f"A corner is the cheapest plan while {self._amount(first, 1)} costs between its "
+            f"min_ratio and max_ratio times as much as {self._amount(second, 1)}."
+        )
+
+    def _amount(self, measure: str, number: float) -> str:
+        if measure == "cars":
+            return vehicles(self.problem, number)
+        if measure == "turns":
+            return counted(number, "turn")
+        return counted(number, "unit of distance", "units of distance")

@@ -1,0 +1,1 @@
+"""The sweep study: one problem of any kind, solved over a grid of changes."""

@@ -1,0 +1,127 @@
+"""From the axes of a grid to its runs."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping
+from itertools import product
+from typing import Any
+
+import railopt
+from railopt import InputError, Problem
+from railopt.plugin import Declined, Solver, check_limits, columns, suggest
+from railopt.plugin import solvers as installed_solvers
+from railopt_studies.execution import Executor, Job
+from railopt_studies.sweeps.changes import Change, How, changed
+from railopt_studies.sweeps.results import Sweep, SweepRun
+
+MOST_RUNS = 100_000
+
+Axes = Mapping[str, Iterable[Any]]
+
+
+def sweep(
+    problem: Problem,
+    *,
+    vary: Axes | None = None,
+    scale: Axes | None = None,
+    rows: Axes | None = None,
+    options: Axes | None = None,
+    solvers: Iterable[str | Solver] = (),
+    seeds: Iterable[int] = (0,),
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    threads: int = 1,
+    plans: bool = False,
+    executor: Executor | None = None,
+) -> Sweep:
+    """Solve a problem for every combination of the values given, with each solver and seed.
+
+    `vary` gives values, and `scale` factors, for settings and for columns (``"stops.capacity"``).
+    `rows` gives sizes for tables, and `options` values for the solvers' options. The limits apply
+    to each run. With `plans`, each run keeps its solution.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a problem from railopt.load, not {problem!r:.60}")
+    kinds: dict[How, Axes | None] = {"rows": rows, "vary": vary, "scale": scale, "option": options}
+    axes = [
+        [Change(how, target, value) for value in _values(target, values)]
+        for how, given in kinds.items()
+        for target, values in (given or {}).items()
+    ]
+    chosen = [_solver(problem, solver) for solver in _values("solvers", solvers or [None])]
+    seeds = _values("seeds", seeds)
+    if (size := math.prod(map(len, [*axes, chosen, seeds]))) > MOST_RUNS:
+        raise InputError(f"the grid has {size:,} runs, and the limit is {MOST_RUNS:,}; thin it")
+    for seed in seeds:
+        check_limits(time_limit, gap, seed, threads)
+    _refuse_mistakes(problem, axes, chosen)
+
+    points = list(product(product(*axes), chosen, seeds))
+    limits = {"time_limit": time_limit, "gap": gap, "threads": threads}
+    jobs = [
+        Job(
+            ", ".join([*map(str, changes), solver.name if solver else "the default solver"])
+            + f" and seed {seed}",
+            _solve,
+            (problem, changes, solver, {**limits, "seed": seed}, plans),
+            time_limit,
+        )
+        for changes, solver, seed in points
+    ]
+    endings = (executor or Executor()).run(jobs)
+    runs = (SweepRun.of(problem, *point, end) for point, end in zip(points, endings, strict=True))
+    return Sweep(problem, tuple(runs))
+
+
+def _values(name: str, given: Any) -> list[Any]:
+    given = given.tolist() if hasattr(given, "tolist") else given
+    alone = isinstance(given, str | Mapping) or not isinstance(given, Iterable)
+    values = [given] if alone else list(given)
+    if not values:
+        raise InputError(f"{name} needs at least one value")
+    return [value.item() if hasattr(value, "item") else value for value in values]
+
+
+def _solver(problem: Problem, solver: str | Solver | None) -> Solver | None:
+    if not isinstance(solver, str):
+        return solver
+    known = {each.name: each for each in installed_solvers(problem.kind)}
+    if solver not in known:
+        raise InputError(f"there is no {problem.kind} solver {solver!r}{suggest(solver, known)}")
+    return known[solver]
+
+
+def _refuse_mistakes(
+    problem: Problem, axes: list[list[Change]], chosen: list[Solver | None]
+) -> None:
+    """A misspelt name would fail every run, so it is better said once, and now."""
+    takers = [solver for solver in chosen if solver] or installed_solvers(problem.kind)
+    if not takers:
+        raise InputError(f"no solver takes a {problem.kind} problem, so there is nothing to sweep")
+    known = {field.name for solver in takers for field in columns(solver.options)}
+    first = [axis[0] for axis in axes]
+    for name in {change.target for change in first if change.how == "option"} - known:
+        raise InputError(f"no solver of the sweep has the option {name!r}{suggest(name, known)}")
+    try:
+        changed(problem, first)
+    except InputError as error:
+        raise InputError(f"with {', '.join(map(str, first))}: {error}") from None
+
+
+def _solve(
+    problem: Problem,
+    changes: tuple[Change, ...],
+    solver: Solver | None,
+    limits: dict[str, Any],
+    with_plan: bool,
+) -> dict[str, Any]:
+    """One run, on a worker: the document of its solution, or why the solver declines."""
+    options = {change.target: change.value for change in changes if change.how == "option"}
+    try:
+        solution = railopt.solve(changed(problem, changes), solver, options=options, **limits)
+    except Declined as refusal:
+        return {"status": "declined", "diagnosis": str(refusal)}
+    if solution.stopped_by == "interrupt":
+        raise KeyboardInterrupt  # a run cut short must not be saved as finished
+    plan = solution.plan if with_plan else None
+    return dataclasses.replace(solution, plan=plan, solved=None, history=()).to_dict()

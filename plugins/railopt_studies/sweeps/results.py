@@ -1,0 +1,179 @@
+"""The answer of a sweep: a row for each run."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Any
+
+import railopt
+from railopt import Problem, Solution, Table
+from railopt.plugin import Chart, Solver, cell_text, counted, format_number
+from railopt_studies.execution import Finished
+from railopt_studies.study import Study
+from railopt_studies.sweeps.changes import Change, changed
+
+_FIGURES = ("objective", "bound", "gap")
+_MOST_CHARTS = 6
+
+
+@dataclass(frozen=True)
+class SweepRun:
+    """One point of the grid. `status` is a solution's, or ``declined`` or ``failed``."""
+
+    changes: tuple[Change, ...]
+    solver: str
+    seed: int
+    status: str
+    #: Why it failed, was declined or has no plan.
+    note: str | None
+    _base: Problem = field(repr=False)
+    _document: Mapping[str, Any] = field(repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        base: Problem,
+        changes: tuple[Change, ...],
+        solver: Solver | None,
+        seed: int,
+        end: Finished,
+    ) -> "SweepRun":
+        document = end.value or {"status": "failed", "diagnosis": end.error}
+        name = solver.name if solver else document.get("solver", {}).get("name", "")
+        return cls(changes, name, seed, document["status"], document["diagnosis"], base, document)
+
+    @property
+    def objective(self) -> float | None:
+        return self._document.get("objective")
+
+    @property
+    def metrics(self) -> Mapping[str, Any]:
+        return dict(self._document.get("metrics", {}))
+
+    @property
+    def problem(self) -> Problem:
+        """The problem with this run's changes."""
+        return changed(self._base, self.changes)
+
+    @property
+    def solution(self) -> Solution | None:
+        """The run's plan, checked again. None without one, or if the sweep kept no plans."""
+        if self._document.get("plan") is None:
+            return None
+        return railopt.check(self.problem, railopt.load(self._document)).solution
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "changes": {change.axis: change.value for change in self.changes},
+            "solver": self.solver,
+            "seed": self.seed,
+            "status": self.status,
+            **{name: self._document.get(name) for name in (*_FIGURES, "stopped_by", "seconds")},
+            "metrics": self.metrics,
+            "note": self.note,
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep(Study):
+    """The runs in the grid's order, in which the seed changes fastest."""
+
+    problem: Problem
+    runs: tuple[SweepRun, ...]
+
+    @property
+    def exit_status(self) -> int:
+        if any(run.status == "failed" for run in self.runs):
+            return 3
+        return 0 if self._objectives() else 1
+
+    @property
+    def summary(self) -> str:
+        counts = Counter(run.status.replace("_", " ") for run in self.runs)
+        tally = ", ".join(f"{number:,} {status}" for status, number in counts.items())
+        lines = [f"{counted(len(self.runs), 'run')}: {tally}."]
+        if objectives := self._objectives():
+            low, high = format_number(min(objectives)), format_number(max(objectives))
+            span = low if low == high else f"from {low} to {high}"
+            lines.append(f"The objective is {span}.")
+        return "\n".join(lines)
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        axes = [change.axis for change in self.runs[0].changes]
+        own = ["solver", "seed", "status", *_FIGURES, "seconds"]
+        metrics = self._metrics()
+        notes = ["note"] * any(run.note for run in self.runs)
+        rows = [
+            (
+                number,
+                *(_cell(change.value) for change in run.changes),
+                *(facts[name] for name in own),
+                *(_cell(facts["metrics"].get(name)) for name in metrics),
+                *(run.note for _ in notes),
+            )
+            for number, run in enumerate(self.runs, start=1)
+            for facts in [run.to_dict()]
+        ]
+        taken = {"run", *axes, *own, *notes}
+        names = [f"{name}_metric" if name in taken else name for name in metrics]
+        return {"runs": Table("Runs", ("run", *axes, *own, *names, *notes), rows)}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "study": "sweep",
+            "kind": self.problem.kind,
+            "problem": {"name": self.problem.name, "sha256": self.problem.sha256},
+            "runs": [run.to_dict() for run in self.runs],
+        }
+
+    def charts(self) -> Iterator[Chart]:
+        """The objective and the first metrics, along the axis with the most values."""
+        solved = [run for run in self.runs if run.objective is not None]
+        axes = list(zip(*(run.changes for run in solved), strict=True))
+        if not axes:
+            return
+        along = max(range(len(axes)), key=lambda axis: len({str(step) for step in axes[axis]}))
+        columns: dict[str, list[Any]] = {"objective": [run.objective for run in solved]}
+        for name in self._metrics():
+            values = [run.metrics.get(name) for run in solved]
+            if all(type(value) in (int, float) for value in values):
+                columns.setdefault(name, values)
+        for name, values in list(columns.items())[:_MOST_CHARTS]:
+            yield _chart(solved, along, name, values)
+
+    def _objectives(self) -> list[float]:
+        return [run.objective for run in self.runs if run.objective is not None]
+
+    def _metrics(self) -> list[str]:
+        return list(dict.fromkeys(name for run in self.runs for name in run.metrics))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return [f"{key}={item}" for key, item in value.items()]
+    return value
+
+
+def _chart(runs: list[SweepRun], along: int, name: str, values: list[float]) -> Chart:
+    curves: dict[str, dict[Any, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for run, value in zip(runs, values, strict=True):
+        others = [str(change) for axis, change in enumerate(run.changes) if axis != along]
+        step = run.changes[along].value
+        step = step if type(step) in (int, float) else cell_text(_cell(step))
+        curves[", ".join([*others, run.solver])][step].append(value)
+    lines = [
+        {
+            "type": "scatter",
+            "mode": "lines+markers",
+            "name": label,
+            "x": list(points),
+            "y": [fmean(samples) for samples in points.values()],
+        }
+        for label, points in curves.items()
+    ]
+    axis = runs[0].changes[along].axis
+    layout = {"xaxis": {"title": {"text": axis}}, "yaxis": {"title": {"text": name}}}
+    caption = "Each point is the mean over the seeds." * (len({run.seed for run in runs}) > 1)
+    return Chart(f"{name} by {axis}".capitalize(), {"data": lines, "layout": layout}, caption)
