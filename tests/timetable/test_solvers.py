@@ -1,0 +1,119 @@
+import random
+from dataclasses import replace
+
+import pytest
+
+import railopt
+from railopt.kinds.timetable import (
+    Service,
+    Station,
+    TimetablePlan,
+    TimetableProblem,
+    Traveller,
+    Trip,
+    Vehicle,
+)
+from railopt.kinds.timetable.synthetic import corridor
+from railopt.plugin import slack
+from tests.rounds import seeds
+from tests.timetable.problems import awkward, best_riders, brute_force
+
+
+def young(problem, start=None, **options):
+    return railopt.solve(problem, "young", start=start, options=options)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_solvers_and_bounds_agree_with_brute_force(seed):
+    problem = awkward(seed)
+    optimum = brute_force(problem)
+    exact = railopt.solve(problem, "ortools-mip")
+    assert exact.status == "optimal"
+    assert exact.objective == pytest.approx(optimum, abs=slack(optimum))
+    for method in ("model1", "model2", "search"):
+        found = young(problem, method=method)
+        assert found.objective - slack(optimum) <= optimum <= found.bound + slack(optimum)
+    assert found.objective >= 0.98 * optimum - slack(optimum)
+    for name in ("vehicle_bound", "traveller_bound"):
+        assert found.details.get(name, 0) >= optimum - slack(optimum)
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize(("stations", "trips"), [(2, 4), (6, 1)])
+def test_assignment_is_optimal_without_stops_or_with_one_trip(seed, stations, trips):
+    rng = random.Random(seed)
+    problem = corridor(
+        "", travellers=7 + 2 * stations, vehicles=trips, seats=2, stations=stations, seed=seed
+    )
+    service = problem.services[-1]
+    people = [
+        replace(t, preferred=rng.randrange(4000), tolerance_hours=1, count=rng.choice([1, 1, 2]))
+        for t in problem.travellers
+    ]
+    problem = replace(problem, travellers=tuple(people), cost_weight=0)
+    runs = [Trip(v.id, v.id, service.id, 360 * rng.randrange(1, 9), 10) for v in problem.vehicles]
+    found = young(problem, TimetablePlan(tuple(runs), ()), method="assign")
+    given = [
+        (v, service, run.depart / 3600, 10) for v, run in zip(problem.vehicles, runs, strict=True)
+    ]
+    assert found.objective == pytest.approx(best_riders(problem, given))
+    assert sorted(trip.depart for trip in found.plan.trips) == sorted(run.depart for run in runs)
+
+
+def test_assignment_needs_a_timetable():
+    with pytest.raises(railopt.InputError, match="--start"):
+        young(railopt.example("local-express"), method="assign")
+
+
+def one_way(vehicles, travellers):
+    stations, services = (Station("A"), Station("B")), (Service("AB", ("A", "B"), (60,)),)
+    return TimetableProblem(3, 6, (1,), stations, services, vehicles, travellers, 0, 0, 1)
+
+
+def test_the_search_escapes_the_trap_of_figure_32():
+    """The fast vehicle takes the richer traveller, though the other needs it more."""
+    problem = one_way(
+        (Vehicle("fast", 1, 120, 0), Vehicle("slow", 1, 60, 0)),
+        (
+            Traveller("rich", "A", "B", 0, 1, 20, 1, 2, 10),
+            Traveller("hurried", "A", "B", 7200, 1, 19, 1, 2, 1),
+        ),
+    )
+    best = railopt.solve(problem, "ortools-mip").objective
+    assert young(problem, method="model2").objective < best - 1
+    assert young(problem, restarts=0).objective == pytest.approx(best)
+
+
+def test_the_search_escapes_the_trap_of_figure_33():
+    """Of four in a row, one vehicle takes the middle two and leaves the ends to the other."""
+    minutes = (0, 36, 60, 96)
+    problem = one_way(
+        (Vehicle("V1", 2, 60, 0), Vehicle("V2", 2, 60, 0)),
+        tuple(Traveller(f"P{m}", "A", "B", 60 * m, 1, 10, 2, 2, 100) for m in minutes),
+    )
+    best = railopt.solve(problem, "ortools-mip").objective
+    assert young(problem, method="model2").objective < best - 0.1
+    assert young(problem, restarts=0).objective == pytest.approx(best)
+
+
+def test_a_low_fare_tempts_the_program_to_count_twice_but_each_rides_once():
+    problem = railopt.example("shuttle-low-fare")
+    problem = replace(problem, vehicles=problem.vehicles[:1], fares=(1,))
+    best, found = railopt.solve(problem, "ortools-mip").objective, young(problem, restarts=0)
+    assert found.details["vehicle_bound"] > 1.02 * best
+    assert found.objective >= 0.99 * best
+
+
+@pytest.mark.parametrize(
+    "name", ["shuttle-fare-12", "shuttle-profit", "shuttle-low-fare", "local-express"]
+)
+def test_young_is_within_two_percent_on_the_reference_cases(name, data, expected):
+    path = data / f"cases/timetable/{name}.json"
+    optimum, found = expected(path)["optimum"], young(railopt.load(path), restarts=0)
+    assert 0.98 * optimum <= found.objective <= found.bound <= 1.03 * optimum
+
+
+def test_a_program_too_large_is_declined():
+    problem = replace(railopt.example("local-express"), step_minutes=1 / 60, horizon_hours=20)
+    with pytest.raises(railopt.InputError, match="take a longer step"):
+        railopt.solve(problem, "ortools-mip")
