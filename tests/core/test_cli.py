@@ -57,7 +57,6 @@ def test_every_ending_has_its_status_and_one_json_document(cli, words, status):
 @pytest.mark.parametrize(
     ("setting", "objective"),
     [
-        ("repeat=no", 13),
         ("objective=distance,cars", 4400),
         ("objective=cars=100,distance=1", 5900),
         ('objective={"cars": 2}', 30),
@@ -65,6 +64,12 @@ def test_every_ending_has_its_status_and_one_json_document(cli, words, status):
 )
 def test_set_reads_a_value_by_its_fields_type(cli, setting, objective):
     assert cli("solve", "two-city", "--set", setting, "--json").json["objective"] == objective
+
+
+def test_set_takes_yes_and_no(cli):
+    assert (
+        cli("solve", "two-city-unbalanced", "--set", "repeat=no", "--json").json["objective"] == 17
+    )
 
 
 def test_check_catches_a_solution_that_misstates_itself(cli, solved):

@@ -12,7 +12,7 @@ from railopt.core.kind import Kind
 from railopt.core.problem import FORMAT_VERSION, Problem
 from railopt.core.schema import DIALECT, record_schema
 from railopt.core.settings import typed_settings
-from railopt.core.validation import reference_flaws, schema_flaws
+from railopt.core.validation import reference_flaws, schema_flaws, text_flaws
 
 P = TypeVar("P", bound=Problem)
 
@@ -58,7 +58,7 @@ def parse_problem(
     if flaws := schema_flaws(kind.problem, fields):
         raise refusal(flaws, source, place_name)
     problem: Problem = build(kind.problem, fields)
-    for rules in filter(None, (reference_flaws, kind.flaws)):
+    for rules in filter(None, (text_flaws, reference_flaws, kind.flaws)):
         if flaws := list(islice(rules(problem), MOST_FLAWS + 1)):
             raise refusal(flaws, source, place_name)
     _validated[id(problem)] = problem

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
@@ -13,6 +14,7 @@ from railopt.core.numbers import CLOCK_PATTERN
 from railopt.core.records import Column, columns
 from railopt.core.schema import record_schema
 
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _NOUNS = {
     "string": "text (in quotes)",
     "integer": "a whole number",
@@ -102,8 +104,6 @@ def _unwritable(value: Any) -> str:
         return next(filter(None, map(_unwritable, items)), "")
     if isinstance(value, float) and not math.isfinite(value):
         return f"must be a finite number, not {value}"
-    if isinstance(value, str) and value.encode(errors="replace").decode() != value:
-        return "holds a broken Unicode character; type it again"
     return ""
 
 
@@ -123,6 +123,19 @@ def _message(error: Any) -> str:
 def _shown(value: Any) -> str:
     text = "empty" if value is None or value == "" else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def text_flaws(problem: Any) -> Iterator[Flaw]:
+    """Half a surrogate pair, which JSON can spell and no file can then hold."""
+    message = "holds a broken Unicode character; type it again"
+    for field in columns(type(problem)):
+        value = getattr(problem, field.attribute)
+        if isinstance(value, str) and _SURROGATE.search(value):
+            yield Flaw((field.name,), message)
+        for cell in columns(field.row) if field.type == "table" else ():
+            for number, text in _values(problem, field, cell) if cell.type == "text" else ():
+                if not text.isascii() and _SURROGATE.search(text):
+                    yield Flaw((field.name, number, cell.name), message)
 
 
 def reference_flaws(problem: Any) -> Iterator[Flaw]:

@@ -1,0 +1,83 @@
+"""A `LinearModel` as text. OR-Tools' own exporters round to six digits, which moves the optimum."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from railopt_exact.model import LinearModel
+
+
+def mps_lines(model: LinearModel) -> Iterator[str]:
+    matrix, cost, variables, rows = _plain(model)
+    yield "NAME railopt"
+    if model.maximise:
+        yield from ("OBJSENSE", "    MAX")
+    yield from ("ROWS", " N objective")
+    yield from (f" {sense} r{row}" for row, (sense, _) in enumerate(rows))
+    yield "COLUMNS"
+    for column, entries in enumerate(_entries(matrix.tocsc())):
+        whole = variables[column][2]
+        if whole:
+            yield f" m{column} 'MARKER' 'INTORG'"
+        yield f" x{column} objective {cost[column]!r}"
+        yield from (f" x{column} r{row} {value!r}" for row, value in entries)
+        if whole:
+            yield f" n{column} 'MARKER' 'INTEND'"
+    yield "RHS"
+    yield from (f" limit r{row} {limit!r}" for row, (_, limit) in enumerate(rows) if limit)
+    yield "BOUNDS"
+    for column, (lower, upper, _) in enumerate(variables):
+        yield f" LO bound x{column} {lower!r}" if lower > -math.inf else f" MI bound x{column}"
+        yield f" UP bound x{column} {upper!r}" if upper < math.inf else f" PL bound x{column}"
+    yield "ENDATA"
+
+
+def lp_lines(model: LinearModel) -> Iterator[str]:
+    matrix, cost, variables, rows = _plain(model)
+    yield from ("Maximize" if model.maximise else "Minimize", " objective:")
+    yield from (f"  {value:+} x{column}" for column, value in enumerate(cost))
+    yield "Subject To"
+    for row, ((sense, limit), entries) in enumerate(zip(rows, _entries(matrix), strict=True)):
+        yield f" r{row}:"
+        yield from (f"  {value:+} x{column}" for column, value in entries or [(0, 0.0)])
+        yield f"  {_SIGNS[sense]} {limit!r}"
+    yield "Bounds"
+    yield from (f" {low:+} <= x{column} <= {up:+}" for column, (low, up, _) in enumerate(variables))
+    if model.integer.any():
+        yield "General"
+        yield from (f" x{column}" for column, (_, _, whole) in enumerate(variables) if whole)
+    yield "End"
+
+
+_SIGNS = {"E": "=", "G": ">=", "L": "<="}
+
+
+def _plain(
+    model: LinearModel,
+) -> tuple[Any, list[float], list[tuple[float, float, bool]], list[tuple[str, float]]]:
+    """The model in the terms that every reader agrees on.
+
+    Each row has one limit, and the constant is the cost of a last variable that is fixed at 1.
+    """
+    equal = model.row_lower == model.row_upper
+    senses = (
+        ("E", np.flatnonzero(equal), model.row_lower),
+        ("G", np.flatnonzero(~equal & np.isfinite(model.row_lower)), model.row_lower),
+        ("L", np.flatnonzero(~equal & np.isfinite(model.row_upper)), model.row_upper),
+    )
+    matrix = sparse.csr_array(model.matrix[np.concatenate([chosen for _, chosen, _ in senses])])
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    matrix.resize((matrix.shape[0], len(model.cost) + 1))
+    bounds = zip(model.lower.tolist(), model.upper.tolist(), model.integer.tolist(), strict=True)
+    rows = [(sense, limit) for sense, chosen, limits in senses for limit in limits[chosen].tolist()]
+    return matrix, [*model.cost.tolist(), float(model.offset)], [*bounds, (1.0, 1.0, False)], rows
+
+
+def _entries(compressed: Any) -> Iterator[list[tuple[int, float]]]:
+    for start, end in zip(compressed.indptr[:-1], compressed.indptr[1:], strict=True):
+        indices, values = compressed.indices[start:end], compressed.data[start:end]
+        yield list(zip(indices.tolist(), values.tolist(), strict=True))

@@ -1,0 +1,35 @@
+"""Files of format version 1 always open, whole. The fixtures are never edited."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import railopt
+from railopt.plugin import kinds
+
+FOLDER = Path(__file__).with_name("version-1")
+
+
+def holds(new, old):
+    """Whether everything in the old document is in the new one."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+@pytest.mark.parametrize("kind", kinds())
+def test_a_stored_problem_opens_whole(kind):
+    path = FOLDER / f"{kind}.problem.json"
+    assert holds(railopt.load(path).to_dict(), json.loads(path.read_text()))
+
+
+@pytest.mark.parametrize("kind", [name for name, kind in kinds().items() if not kind.command])
+def test_a_stored_solution_opens_whole_and_still_fits_its_problem(kind):
+    path = FOLDER / f"{kind}.solution.json"
+    problem, solution = railopt.load(FOLDER / f"{kind}.problem.json"), railopt.load(path)
+    assert holds(solution.to_dict(), json.loads(path.read_text()))
+    assert solution.problem.sha256 == problem.sha256
+    assert railopt.check(problem, solution).objective == pytest.approx(solution.objective)
