@@ -5,12 +5,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from railopt.plugin import Chart, Command, Example, Kind, Result, hookimpl
+from railopt_studies.choice import command as choice_command
 from railopt_studies.fleet import commands as fleet_commands
 from railopt_studies.freight.commands import QUOTE, SIMULATE
 from railopt_studies.study import Study
 from railopt_studies.sweeps.command import SWEEP
 
 if TYPE_CHECKING:
+    from railopt_studies.choice.comparison import choose
+    from railopt_studies.choice.learning import update_markets
+    from railopt_studies.choice.results import Choice
     from railopt_studies.execution import Executor
     from railopt_studies.fleet.corners import frontier
     from railopt_studies.fleet.derived import DerivedFleet
@@ -28,6 +32,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BookingSession",
+    "Choice",
     "DerivedFleet",
     "Executor",
     "FreightSolvers",
@@ -36,12 +41,14 @@ __all__ = [
     "Request",
     "Simulation",
     "Sweep",
+    "choose",
     "frontier",
     "loads",
     "locomotives",
     "quote",
     "simulate",
     "sweep",
+    "update_markets",
 ]
 
 #: The module of each public name. It is imported on first use, so that every command starts fast.
@@ -60,6 +67,9 @@ _HOMES = {
     "loads": "fleet.loading",
     "locomotives": "fleet.hauling",
     "sweep": "sweeps.grid",
+    "Choice": "choice.results",
+    "choose": "choice.comparison",
+    "update_markets": "choice.learning",
     "Executor": "execution",
 }
 
@@ -76,16 +86,19 @@ def railopt_commands() -> Iterable[Command]:
     yield QUOTE
     yield SIMULATE
     yield from fleet_commands.COMMANDS
+    yield choice_command.COMMAND
 
 
 @hookimpl
 def railopt_kinds() -> Iterable[Kind]:
     yield fleet_commands.PATRONAGE
+    yield choice_command.KIND
 
 
 @hookimpl
 def railopt_examples() -> Iterable[Example]:
     yield fleet_commands.PATRONAGE_EXAMPLE
+    yield choice_command.EXAMPLE
 
 
 @hookimpl

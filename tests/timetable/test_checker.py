@@ -40,8 +40,13 @@ def test_a_plan_is_scored_as_worked_out_by_hand():
     assert verdict.objective == pytest.approx(willing - 12 - 8)
     assert verdict.metrics == pytest.approx(
         {
-            **{"revenue": 12, "cost": 8, "traveller_benefit": willing - 12, "patronage": 3},
-            **{"load_factor": (2 * 10 + 30) / (2 * 80), "trips": 2, "vehicles": 1},
+            "revenue": 12,
+            "cost": 8,
+            "traveller_benefit": willing - 12,
+            "patronage": 3,
+            "load_factor": (2 * 10 + 30) / (2 * 80),
+            "trips": 2,
+            "vehicles": 1,
         }
     )
 

@@ -1,0 +1,1 @@
+"""`choose`: which fleet is best when the travellers are uncertain? See docs/choose.md."""

@@ -1,0 +1,128 @@
+"""Try every fleet on the same random populations (Young's chapter IV)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from railopt import InputError
+from railopt.kinds.timetable import Trip
+from railopt.plugin import Solver, check_limits, choose_solver, columns, suggest
+from railopt_studies.choice.learning import update_markets
+from railopt_studies.choice.model import ChoiceProblem, timetable_problem
+from railopt_studies.choice.populations import draw
+from railopt_studies.choice.posterior import FEWEST_SAMPLES
+from railopt_studies.choice.results import Choice, Trial
+from railopt_studies.choice.trials import Solving, adapt, propose, serve
+from railopt_studies.execution import Executor, Job
+
+MOST_SAMPLES = 10_000
+#: Travellers in all the samples together.
+MOST_DRAWN = 5_000_000
+
+#: A permanent timetable is the best of those planned for these quantiles of demand...
+LEVELS = (0.2, 0.5, 0.8)
+#: ...each on the travellers of this many periods, and tested on this many populations.
+PLANNING_PERIODS, TESTS = 8, 10
+
+# Populations for each purpose are drawn apart, so that no timetable is judged on its own.
+_SAMPLE, _PLANNING, _TEST = range(3)
+
+
+def choose(
+    problem: ChoiceProblem,
+    *,
+    samples: int = 20,
+    solver: str | Solver | None = None,
+    options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    threads: int = 1,
+    executor: Executor | None = None,
+) -> Choice:
+    """Compare fleets over `samples` populations, after learning from any observed travellers.
+
+    The limits apply to each timetable that is planned. The first samples of a seed stay the same
+    when more are asked for, so an executor that keeps its runs does only the new ones.
+    """
+    check_limits(time_limit, gap, seed, threads)
+    stated, problem = problem, update_markets(problem)
+    _check_samples(problem, samples)
+    chosen = _solver(problem, solver, options or {})
+    solving = Solving(chosen, dict(options or {}), time_limit, gap, seed, threads)
+    executor = executor or Executor()
+
+    permanent = problem.timetables == "permanent"
+    timetables, failures = _permanent(problem, solving, executor) if permanent else ({}, [])
+    jobs = {}
+    for sample in range(1, samples + 1):
+        travellers = draw(problem, (seed, _SAMPLE, sample))
+        for fleet in problem.alternatives:
+            label, case = (
+                f"{fleet.id} on sample {sample}",
+                timetable_problem(problem, fleet, travellers),
+            )
+            place = fleet.id, sample, len(travellers)
+            if not permanent:
+                jobs[place] = Job(label, adapt, (case, solving), time_limit)
+            elif fleet.id in timetables:
+                jobs[place] = Job(label, serve, (case, timetables[fleet.id]))
+    endings = executor.run(jobs.values())
+    failures += [f"{end.label}: {end.error}" for end in endings if end.error]
+    return Choice(
+        problem=problem,
+        trials=tuple(
+            Trial(*place, **end.value)
+            for place, end in zip(jobs, endings, strict=True)
+            if not end.error
+        ),
+        timetables={name: tuple(Trip(*t) for t in trips) for name, trips in timetables.items()},
+        failures=tuple(failures),
+        observed=len(stated.interviews) + sum(count.riders for count in stated.counts),
+    )
+
+
+def _permanent(
+    problem: ChoiceProblem, solving: Solving, executor: Executor
+) -> tuple[dict[str, Any], list[str]]:
+    """Each fleet's permanent timetable (section 4.6), and the runs that failed."""
+    tests = [draw(problem, (solving.seed, _TEST, number)) for number in range(TESTS)]
+    owners, jobs = [], []
+    for number, level in enumerate(LEVELS):
+        key = solving.seed, _PLANNING, number
+        crowd = draw(problem, key, level=level, periods=PLANNING_PERIODS)
+        for fleet in problem.alternatives:
+            cases = [timetable_problem(problem, fleet, people) for people in (crowd, *tests)]
+            label = f"{fleet.id} planned for the {level:.0%} quantile of demand"
+            # The tests are not under the solver's limit, so allow as long again for each.
+            limit = None if solving.time_limit is None else (1 + TESTS) * (1 + solving.time_limit)
+            jobs.append(
+                Job(label, propose, (cases[0], PLANNING_PERIODS, cases[1:], solving), limit)
+            )
+            owners.append(fleet.id)
+    endings = executor.run(jobs)
+    proposals = [
+        (owner, end.value) for owner, end in zip(owners, endings, strict=True) if end.value
+    ]
+    rising = sorted(proposals, key=lambda proposal: proposal[1]["mean"])
+    failures = [f"{end.label}: {end.error}" for end in endings if end.error]
+    return {owner: proposal["trips"] for owner, proposal in rising}, failures
+
+
+def _check_samples(problem: ChoiceProblem, samples: int) -> None:
+    expected = sum(market.travellers for market in problem.markets)
+    most = min(MOST_SAMPLES, int(MOST_DRAWN / max(1, expected)))
+    if not (isinstance(samples, int) and FEWEST_SAMPLES <= samples <= most):
+        raise InputError(f"samples must be from {FEWEST_SAMPLES} to {most:,} here, not {samples}")
+
+
+def _solver(
+    problem: ChoiceProblem, wanted: str | Solver | None, options: Mapping[str, Any]
+) -> Solver:
+    """A misspelt name would fail every run, so it is better said once, and now."""
+    empty = timetable_problem(problem, problem.alternatives[0], ())
+    solver = choose_solver(empty, wanted)
+    known = [option.name for option in columns(solver.options)]
+    for name in options:
+        if name not in known:
+            raise InputError(f"solver {solver.name!r} has no option {name!r}{suggest(name, known)}")
+    return solver
