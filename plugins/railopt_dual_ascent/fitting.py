@@ -1,11 +1,13 @@
 """Plans from flows that may not fit, or that leave room unused."""
 
+from typing import Any
+
 import numpy as np
 
-from railopt.toolkit.compiled import Ints
-from railopt.toolkit.freight import Demands, best_trips, new_search
+from railopt.plugin import Run
+from railopt.toolkit.compiled import Ints, stop_flag
+from railopt.toolkit.freight import Demands, Railroad, best_trips, new_search
 from railopt.toolkit.freight.blending import Flows, merged, topped_up
-from railopt.toolkit.freight.tally import Tally
 from railopt_dual_ascent.adjustment import TIE
 from railopt_dual_ascent.board import delivered, new_board
 from railopt_dual_ascent.leftovers import move_up, shed
@@ -14,34 +16,31 @@ from railopt_dual_ascent.leftovers import move_up, shed
 MOST_PASSES = 4
 
 
-def fitted(tally: Tally, flows: Flows) -> Flows:
+def fitted(railroad: Railroad, flows: Flows, run: Run[Any]) -> Flows:
     """Take the least urgent cars off what overflows, and load all that wait where there is room."""
-    railroad = tally.railroad
     network, demands, free = railroad.network, railroad.demands, railroad.no_prices()
     board = new_board(network, demands, *flows, free)
     if board.spare.min(initial=0) < 0:
         shed(board, _by_urgency(demands, board.demand[: board.parcels[0]])[::-1].copy())
         flows = delivered(board)
-    order = _by_urgency(demands, np.arange(len(demands.cars)))
-    return topped_up(railroad, flows, order, free, tally.threads, tally.stop)
+    order = np.flatnonzero(demands.cars)
+    order = order[_by_urgency(demands, order)]
+    return topped_up(railroad, flows, order, free, run.threads, stop_flag(run))
 
 
-def moved_up(tally: Tally, flows: Flows, shipments: Ints) -> Flows:
-    """Move these shipments' cars into left-over room, first those with the most to gain."""
-    railroad = tally.railroad
+def moved_up(railroad: Railroad, flows: Flows, run: Run[Any]) -> Flows:
+    """Move cars into left-over room, first those with the most to gain."""
     network, demands, free = railroad.network, railroad.demands, railroad.no_prices()
-    least = np.full(len(demands.cars), np.inf)
-    routing = best_trips(network, demands, free, tally.threads, tally.stop, shipments)
-    least[shipments] = routing.cost[shipments]
-    search, time_is_up = new_search(network), tally.timer(1.0)
+    search, stop = new_search(network), stop_flag(run)
+    least = best_trips(network, demands, free, run.threads, stop).cost
     for _ in range(MOST_PASSES):
         board = new_board(network, demands, *merged(*flows), free)
         hope = board.cost * (1 - TIE) - least[board.demand]
         parcels = np.flatnonzero((board.cars > 0) & (hope > 0))
         parcels = parcels[np.argsort(-hope[parcels], kind="stable")]
-        saved = move_up(network, demands, board, parcels, search, tally.stop)
+        saved = move_up(network, demands, board, parcels, search, stop)
         flows = delivered(board)
-        if not saved or time_is_up():
+        if not saved or run.should_stop:
             break
     return flows
 

@@ -22,19 +22,19 @@ WORTHWHILE = 0.75
 
 def improve(tally: Tally) -> int:
     """Gives the number of rounds."""
-    everyone = np.arange(len(tally.railroad.demands.cars))
+    railroad, run = tally.railroad, tally.run
     if not tally.is_done():
-        tally.offer(moved_up(tally, tally.flows, everyone))
+        tally.offer(moved_up(railroad, tally.flows, run))
     rounds = 0
     while rounds < MOST_ROUNDS and not tally.is_done():
         tally.report()
         rounds, gap = rounds + 1, tally.gap
         flows, prices = _corrected(tally)
-        if tally.run.should_stop or tally.infeasible:
+        if run.should_stop or tally.infeasible:
             break
-        ascent = Ascent(tally.railroad, flows, prices, tally.run.options, tally.stop)
-        ascent.climb(tally.timer(0.7))
-        tally.offer(moved_up(tally, fitted(tally, ascent.flows), everyone))
+        ascent = Ascent(railroad, flows, prices, run.options, tally.stop)
+        ascent.climb(tally.timer(0.7), ascent.most_steps)
+        tally.offer(moved_up(railroad, fitted(railroad, ascent.flows, run), run))
         tally.doubt(ascent.prices)
         if tally.has_plan and tally.gap > WORTHWHILE * gap:
             break

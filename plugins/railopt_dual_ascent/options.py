@@ -25,8 +25,10 @@ class Options:
         default=None,
         minimum=0,
     )
-    improve: bool | None = column(
-        "Correct the prices and use left-over room. By default yes, but when replanning, "
-        "only for the shipments that were disturbed.",
-        default=None,
+    improve: bool = column(
+        "Correct the prices and use left-over room. False leaves Kraft's method alone.",
+        default=True,
+    )
+    rework: bool = column(
+        "Improve the whole of a starting plan, not just what has been disturbed.", default=False
     )

@@ -18,9 +18,11 @@ from railopt.toolkit.freight.trips import segment_loads
 
 MOMENTUM = 0.7
 #: After this many steps without a better bound, steps are half as long.
-PATIENCE = 5
-#: Steps of less than this share of the first no longer change anything.
-SHORTEST = 2.0**-10
+PATIENCE = 20
+#: Once steps are this share of the first, it is better to start again and aim at a newer plan.
+SHORTEST = 2.0**-5
+#: A plan that pays penalties is no guide: aim at most this share of all costs above the bound.
+FURTHEST = 0.1
 #: The routings of this many steps are merged at a time.
 BATCH = 8
 
@@ -36,7 +38,8 @@ class PriceSearch:
         self.bound, self.best_prices = -math.inf, prices
         self.settled = False
         self._railroad, self._prices = railroad, prices
-        self._target, self._momentum = target, momentum
+        self._target = self._aim = target
+        self._momentum = momentum
         self._heading = railroad.no_prices()
         self._length, self._misses = 1.0, 0
         self._routings: list[Flows] = [NO_FLOWS]
@@ -53,10 +56,12 @@ class PriceSearch:
         self._misses += 1
         if bound > self.bound:
             self.bound, self.best_prices, self._misses = bound, self._prices, 0
+            costs = float(demands.cars @ np.abs(cost))
+            self._aim = min(self._target, bound + FURTHEST * costs) if costs else self._target
         elif self._misses == PATIENCE:
             self._length, self._misses = self._length / 2, 0
         loads = segment_loads(network, demands, trips, cars)
-        self._move(loads - network.room, self._target - bound)
+        self._move(loads - network.room, self._aim - bound)
 
     def mean_flows(self) -> Flows:
         """The mean of the steps' routings. None of those fits, but their mean comes ever nearer."""

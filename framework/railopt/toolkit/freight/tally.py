@@ -9,16 +9,19 @@ from railopt.toolkit.compiled import Floats, stop_flag
 from railopt.toolkit.freight.blending import NO_FLOWS, Flows
 from railopt.toolkit.freight.diagnosis import diagnose
 from railopt.toolkit.freight.penalties import sure_bound, with_penalties
-from railopt.toolkit.freight.plans import write_plan
+from railopt.toolkit.freight.plans import FreightPlan, write_plan
 from railopt.toolkit.freight.railroad import Railroad
 from railopt.toolkit.freight.routing import best_trips
 from railopt.toolkit.freight.trips import total_cost
+
+#: Makes the plan record of some flows and prices.
+Writer = Callable[[Flows, Floats], FreightPlan]
 
 
 class Tally:
     """The cheapest flows that fit, and the prices with the highest bound."""
 
-    def __init__(self, railroad: Railroad, run: Run[Any]) -> None:
+    def __init__(self, railroad: Railroad, run: Run[Any], write: Writer | None = None) -> None:
         #: What the heuristic works on: here any car may be left, at a penalty.
         self.railroad = with_penalties(railroad)
         self.run, self.threads, self.stop = run, run.threads, stop_flag(run)
@@ -31,6 +34,7 @@ class Tally:
         #: Seconds to keep in hand for making and checking a last plan.
         self.reserve = 0.0
         self._strict = railroad
+        self._write = write or (lambda flows, prices: write_plan(railroad, *flows, prices))
         self._has_news = self._hurried = False
 
     @property
@@ -89,9 +93,8 @@ class Tally:
             self.run.expire()
         return Outcome(*self._news(), details=details)
 
-    def _news(self) -> tuple[Any, float | None]:
+    def _news(self) -> tuple[FreightPlan | None, float | None]:
         if not (self.has_plan and self._has_news):
             return None, None
         self._has_news = False
-        plan = write_plan(self.railroad, *self.flows, self.prices)
-        return plan, self.railroad.objective(self.bound)
+        return self._write(self.flows, self.prices), self.railroad.objective(self.bound)
