@@ -29,10 +29,10 @@ def known_optima(trial: Trial, case: Example) -> None:
     solution, optimum = trial.sound_answer(case), _optimum(case)
     if solution.plan is None:
         raise Skipped("it found no plan")
-    found = f"it found {cell_text(_ranks(solution))}, and the optimum is {cell_text(optimum)}"
-    if trial.kind.better(_ranks(solution), optimum):
+    found = f"it found {cell_text(solution.ranks)}, and the optimum is {cell_text(optimum)}"
+    if trial.kind.better(solution.ranks, optimum):
         raise Failed(f"{found}: the case or the checker is wrong")
-    if trial.solver.exact and trial.kind.better(optimum, _ranks(solution)):
+    if trial.solver.exact and trial.kind.better(optimum, solution.ranks):
         raise Failed(f"it is declared exact, but {found}")
     if trial.solver.exact and solution.status != "optimal":
         raise Failed("it is declared exact, but gave no bound that meets its plan")
@@ -85,13 +85,13 @@ def stop_flag(trial: Trial, case: Example) -> None:
 
 def renaming(trial: Trial, case: Example) -> None:
     """Other ids leave an exact optimum alone."""
-    before = _ranks(_proven(trial, case))
+    before = _proven(trial, case).ranks
     _same_optimum(trial.solve(renamed(trial.problem(case))), before, "with other ids")
 
 
 def scaling(trial: Trial, case: Example) -> None:
     """Costs times a factor give an exact optimum times that factor."""
-    before = _ranks(_proven(trial, case))
+    before = _proven(trial, case).ranks
     after = trial.solve(scaled(trial.problem(case), FACTOR))
     _same_optimum(after, (FACTOR * before[0],), f"with costs times {FACTOR}")
 
@@ -106,10 +106,6 @@ def _answer(trial: Trial, case: Example, *own: str) -> Solution:
     return trial.sound_answer(case)
 
 
-def _ranks(solution: Solution) -> tuple[float, ...]:
-    return () if solution.objective is None else (solution.objective, *solution.tie_breaks)
-
-
 def _optimum(case: Example) -> tuple[float, ...]:
     if case.optimum is None:
         return ()
@@ -120,8 +116,7 @@ def _audit(trial: Trial, case: Example, solution: Solution) -> None:
     optimum = _optimum(case)
     if solution.status == "infeasible" and optimum:
         raise Failed(f"it claims that no plan exists, and one is worth {cell_text(optimum)}")
-    bound = () if solution.bound is None else (solution.bound,)
-    bound = _ranks(solution) if solution.status == "optimal" else bound
+    bound = solution.bounds
     if trial.kind.better(optimum, bound):
         claim = f"it claims that no plan beats {cell_text(bound)}"
         raise Failed(f"{claim}, and the optimum is {cell_text(optimum)}")
@@ -144,8 +139,8 @@ def _proven(trial: Trial, case: Example) -> Solution:
 
 
 def _same_optimum(solution: Solution, expected: tuple[float, ...], how: str) -> None:
-    if solution.status != "optimal" or not all(map(close, _ranks(solution), expected)):
-        found = f"{solution.status} {cell_text(_ranks(solution))}"
+    if solution.status != "optimal" or not all(map(close, solution.ranks, expected)):
+        found = f"{solution.status} {cell_text(solution.ranks)}"
         raise Failed(f"{how} it gave {found}, not optimal {cell_text(expected)}")
 
 

@@ -1,7 +1,6 @@
 """The same problem in other words, by the marks on its kind's fields."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from railopt.plugin import Column, columns
@@ -29,7 +28,7 @@ def scaled(problem: T, factor: float) -> T:
     return _changed(problem, scale)
 
 
-def _changed(record: Any, change: Callable[[Column, Any], Any]) -> Any:
+def _changed(record: T, change: Callable[[Column, Any], Any]) -> T:
     def cell(field: Column, value: Any) -> Any:
         if isinstance(value, Mapping):
             return {key: cell(field, item) for key, item in value.items()}
@@ -40,4 +39,4 @@ def _changed(record: Any, change: Callable[[Column, Any], Any]) -> Any:
         return tuple(cell(field, item) for item in value)
 
     fields = columns(type(record))
-    return replace(record, **{f.attribute: cell(f, getattr(record, f.attribute)) for f in fields})
+    return type(record)(**{f.attribute: cell(f, getattr(record, f.attribute)) for f in fields})

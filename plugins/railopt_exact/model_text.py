@@ -68,7 +68,9 @@ def _plain(
         ("G", np.flatnonzero(~equal & np.isfinite(model.row_lower)), model.row_lower),
         ("L", np.flatnonzero(~equal & np.isfinite(model.row_upper)), model.row_upper),
     )
-    matrix = sparse.csr_array(model.matrix[np.concatenate([chosen for _, chosen, _ in senses])])
+    matrix: Any = sparse.csr_array(
+        model.matrix[np.concatenate([chosen for _, chosen, _ in senses])]
+    )
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     matrix.resize((matrix.shape[0], len(model.cost) + 1))

@@ -125,7 +125,7 @@ def _reroot(tree: Tree, cut: int, inner: int) -> int:
         tree.last[node] = end
         node = tree.parent[node]
     tree.last[inner] = end
-    return end
+    return int(end)
 
 
 @kernel

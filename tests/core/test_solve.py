@@ -62,6 +62,14 @@ def test_optimal_needs_a_bound_on_every_rank(problem, best, bound, status):
     assert railopt.solve(problem, solver(lambda *_: Outcome(best, bound))).status == status
 
 
+def test_the_last_small_gain_in_a_bound_completes_the_proof(problem, best):
+    def solve(problem, run):
+        run.report(bound=15 - 2e-5)
+        return Outcome(best, 15 - 1e-5)
+
+    assert railopt.solve(railopt.load(problem, objective="cars"), solver(solve)).status == "optimal"
+
+
 def test_a_solver_with_nothing_gives_no_solution(problem):
     solution = railopt.solve(problem, solver(lambda *_: Outcome(bound=12)))
     assert (solution.status, solution.bound, solution.exit_status) == ("no_solution", 12, 1)

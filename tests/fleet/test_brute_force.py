@@ -114,10 +114,6 @@ def brute_force(problem):
     return min(filter(None, results), default=None)
 
 
-def ranks(solution):
-    return None if solution.plan is None else (solution.objective, *solution.tie_breaks)
-
-
 @pytest.mark.parametrize("seed", seeds(60))
 def test_solvers_agree_with_brute_force(seed):
     problem = draw_problem(seed)
@@ -125,7 +121,7 @@ def test_solvers_agree_with_brute_force(seed):
     for solver in SOLVERS:
         solution = railopt.solve(problem, solver)
         assert solution.status == ("optimal" if best else "infeasible")
-        assert ranks(solution) == (best and pytest.approx([float(rank) for rank in best]))
+        assert solution.ranks == pytest.approx([float(rank) for rank in best or ()])
 
 
 @pytest.mark.parametrize("seed", seeds(20))
@@ -135,7 +131,7 @@ def test_solvers_agree_on_larger_problems_and_rotations_account_for_every_car(se
     assert first.status in ("optimal", "infeasible")
     for other in others:
         assert other.status == first.status
-        assert ranks(other) == (ranks(first) and pytest.approx(ranks(first)))
+        assert other.ranks == pytest.approx(first.ranks)
     if first.plan:
         found = rotations(problem, first.plan)
         assert sum(rotation.cars * rotation.periods for rotation in found) == first.metrics["cars"]

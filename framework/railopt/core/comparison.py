@@ -36,7 +36,7 @@ class Comparison(Result):
         """The solution with the best plan; among equals, the first that is proven."""
         best = None
         for solution in sorted(self.solutions.values(), key=lambda s: s.status != "optimal"):
-            if _ranks(solution) and (not best or self._kind.better(_ranks(solution), _ranks(best))):
+            if solution.ranks and (not best or self._kind.better(solution.ranks, best.ranks)):
                 best = solution
         return best
 
@@ -119,19 +119,14 @@ class Comparison(Result):
 
     def _contradictions(self) -> Iterator[str]:
         for (finder, found), (claimer, claim) in permutations(self.solutions.items(), 2):
-            if not (ranks := _ranks(found)):
+            if not (ranks := found.ranks):
                 continue
             has = f"{finder} has a valid plan worth {cell_text(ranks)}"
-            bound = () if claim.bound is None else (claim.bound,)
-            bound = _ranks(claim) if claim.status == "optimal" else bound
+            bound = claim.bounds
             if claim.status == "infeasible":
                 yield f"{has}, but {claimer} claims that there is none."
             elif self._kind.better(ranks, bound):
                 yield f"{has}, but {claimer} claims that none beats {cell_text(bound)}."
-
-
-def _ranks(solution: Solution) -> tuple[float, ...]:
-    return () if solution.objective is None else (solution.objective, *solution.tie_breaks)
 
 
 def compare(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from railopt.core.codec import build, dump, plain
+from railopt.core.codec import build, dump, is_built, plain
 from railopt.core.collector import uncollected
 from railopt.core.errors import Breach, SolverFault, name_place
 from railopt.core.kind import Kind, Score, Violation
@@ -38,7 +38,7 @@ class Progress:
 
 @uncollected()
 def inspect_plan(kind: Kind, problem: Problem, plan: Any) -> tuple[Any, list[Violation]]:
-    """A private, typed copy of a plan (None if it is malformed), and the rules that it breaks."""
+    """A plan as an immutable record (None if it is malformed), and the rules that it breaks."""
     try:
         if isinstance(plan, kind.plan):
             document = dump(plan)
@@ -50,7 +50,7 @@ def inspect_plan(kind: Kind, problem: Problem, plan: Any) -> tuple[Any, list[Vio
         return None, [Violation("schema", str(error))]
     if flaws := schema_flaws(kind.plan, document):
         return None, [Violation("schema", f"{name_place(f.place)}: {f.message}") for f in flaws]
-    copy = build(kind.plan, document)
+    copy = plan if is_built(kind.plan, plan) else build(kind.plan, document)
     return copy, list(islice(kind.violations(problem, copy), MOST_VIOLATIONS))
 
 
@@ -62,21 +62,19 @@ class Incumbent:
         self.plan: Any = None
         self.score: Score | None = None
         self.bound: tuple[float, ...] = ()
-        self._last_offer: Any = None
 
     def fault(self, about: Breach, what: str) -> SolverFault:
         return SolverFault(f"solver {self.solver!r} {what}", about)
 
     def assess(self, plan: Any) -> tuple[Any, Score] | None:
-        """Check and score a plan; None if it is the very one that was offered last."""
-        if plan is None or plan is self.plan or plan is self._last_offer:
+        """Check and score a plan; None if it is the very one that is held."""
+        if plan is None or plan is self.plan:
             return None
         copy, violations = inspect_plan(self.kind, self.problem, plan)
         if violations:
             raise self.fault(
                 "plan", "gave an invalid plan:" + "".join(f"\n  {v}" for v in violations[:5])
             )
-        self._last_offer = None if isinstance(plan, Mapping) else plan
         return copy, self.kind.score(self.problem, copy)
 
     def keep_plan(self, plan: Any, score: Score) -> None:
@@ -95,8 +93,7 @@ class Incumbent:
                 "claim", "gave an infinite bound; to claim that, return Outcome(infeasible=...)"
             )
         ranks = tuple(map(float, ranks))
-        says_more = len(ranks) > len(self.bound) and not self.kind.better(ranks, self.bound)
-        if says_more or self.kind.better(self.bound, ranks):
+        if self._tightens(ranks):
             self.bound = ranks
 
     def audit(self) -> None:
@@ -114,6 +111,14 @@ class Incumbent:
         if self.score is None or len(self.bound) < len(self.score.ranks):
             return False
         return all(map(close, self.score.ranks, self.bound))
+
+    def _tightens(self, bound: tuple[float, ...]) -> bool:
+        if not all(map(close, bound, self.bound)):
+            return self.kind.better(self.bound, bound)
+        if len(bound) != len(self.bound):
+            return len(bound) > len(self.bound)
+        # Even a gain within the tolerance counts: it may be the one that completes a proof.
+        return bound < self.bound if self.kind.maximise else bound > self.bound
 
     def _worse(self, ranks: Sequence[float], than: Sequence[float]) -> bool:
         # The last rank compares almost exactly, so that many small losses cannot add up.

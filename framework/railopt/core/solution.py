@@ -73,6 +73,18 @@ class Solution(Result):
         return relative_gap(self.objective, self.bound)
 
     @property
+    def ranks(self) -> tuple[float, ...]:
+        """The objective and its tie-breaks; empty without a plan."""
+        return () if self.objective is None else (self.objective, *self.tie_breaks)
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        """What it claims that no plan beats, rank by rank, as far as it claims anything."""
+        if self.status == "optimal":
+            return self.ranks
+        return () if self.bound is None else (self.bound,)
+
+    @property
     def exit_status(self) -> int:
         return 1 if self.plan is None else 0
 

@@ -213,7 +213,7 @@ def _storage(slot_line: Ints, opens: NDArray[np.bool_], repeat: bool) -> Arcs:
 
 def _changes(values: Ints) -> NDArray[np.bool_]:
     """Where a run of equal values begins."""
-    return np.diff(values, prepend=values[:1] - 1) != 0
+    return np.diff(values, prepend=values[:1] - 1).astype(np.bool_)
 
 
 def _arcs(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -130,5 +131,5 @@ def make_plan(
         "periods": periods.tolist(),
         "empty": empty.tolist(),
     }
-    consists = {"id": names, "cars": list(cars)}
+    consists: dict[str, list[Any]] = {"id": names, "cars": list(cars)}
     return FleetPlan(make_records(Consist, consists), make_records(Connection, connections))
