@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from railopt.plugin import counted, format_clock, format_number
+from railopt.plugin import counted, format_clock
 from railopt.toolkit.compiled import Flag, Floats, Ints
 from railopt.toolkit.freight.demands import Demands
 from railopt.toolkit.freight.limits import SHIPMENT
@@ -28,7 +28,8 @@ def diagnose(
         return None
     guesses = [railroad.no_prices()]
     if prices is not None:
-        prices = np.where(np.isfinite(network.room) & np.isfinite(prices), prices, 0.0)
+        limited = np.isfinite(network.room) & (network.weight[SHIPMENT] > 0)
+        prices = np.where(limited & np.isfinite(prices), prices, 0.0)
         if (top := prices.max(initial=0)) > 0:
             guesses = [1.0 * (prices > top / 2), 1.0 * (prices > top * 1e-9), prices / top]
     for guess in guesses:
@@ -103,23 +104,32 @@ def _obstacle(railroad: Railroad, demand: int) -> str:
 
 
 def _too_few(railroad: Railroad, prices: Floats, cost: Floats) -> str:
-    network, crossing, tight = railroad.network, np.flatnonzero(cost > 0), np.flatnonzero(prices)
-    cars = railroad.demands.cars[crossing].sum()
-    weight = network.weight[SHIPMENT, tight]
-    capacity = np.divide(network.room[tight], weight, out=np.zeros(len(tight)), where=weight > 0)
-    shipments = [railroad.shipments[demand].id for demand in crossing[:MOST_NAMED]]
-    segments = [
-        "{} of day {} from {}".format(*railroad.names.segment(segment))
-        + f" ({counted(round(room), 'car')})"
-        for segment, room in zip(tight[:MOST_NAMED], capacity, strict=False)
-    ]
-    often = ", and some must cross several" if cars <= capacity.sum() else ""
+    crossing, tight = np.flatnonzero(cost > 0), np.flatnonzero(prices)
+    cars, room = railroad.demands.cars[crossing].sum(), sum(_capacity(railroad, s) for s in tight)
+    often = ", and some must cross several" if cars <= room else ""
     return (
         f"{counted(cars, 'car')} must cross {counted(len(tight), 'segment')} with room for "
-        f"{format_number(capacity.sum())} in all{often}.\n"
-        f"Shipments that cannot all be delivered: {_listed(shipments, len(crossing))}.\n"
-        f"Segments that block them: {_listed(segments, len(tight))}."
+        f"{room:,} in all{often}.\n"
+        f"Shipments that cannot all be delivered: {name_shipments(railroad, crossing)}.\n"
+        f"Segments that block them: {name_segments(railroad, tight)}."
     )
+
+
+def name_shipments(railroad: Railroad, shipments: Ints) -> str:
+    return _listed([railroad.shipments[s].id for s in shipments[:MOST_NAMED]], len(shipments))
+
+
+def name_segments(railroad: Railroad, segments: Ints) -> str:
+    names = [
+        "{} of day {} from {}".format(*railroad.names.segment(segment))
+        + f" ({counted(_capacity(railroad, segment), 'car')})"
+        for segment in segments[:MOST_NAMED]
+    ]
+    return _listed(names, len(segments))
+
+
+def _capacity(railroad: Railroad, segment: int) -> int:
+    return railroad.names.legs[railroad.names.segment_leg[segment]].capacity or 0
 
 
 def _listed(first: list[str], count: int) -> str:

@@ -93,15 +93,15 @@ def _begin(network: Network, demands: Demands, demand: int, tolls: Floats, searc
     search.scanned[0] = first
     if demands.locked[demand] and first < len(tolls):
         takes = network.takes[demands.traffic[demand]]
-        _scan(network, takes, demands.distance_cost[demand], tolls, search, first + 1)
+        scan(network, takes, demands.distance_cost[demand], tolls, search, first + 1)
         standing[demands.origin[demand]] = math.inf
 
 
 @kernel
-def _scan(
+def scan(
     network: Network, takes: Bools, distance_cost: float, tolls: Floats, search: Search, end: int
 ) -> None:
-    """Label the rides below `end`. The hot loop: it has no branch, and records no predecessor."""
+    """Take the latest search on, up to ride `end`. The hot loop: no branch, no predecessors."""
     aboard, incoming, standing = search.aboard, search.incoming, search.standing
     # Unsigned numbers spare each look-up the test for an index from the end.
     for ride in range(np.uint64(search.scanned[0]), np.uint64(end)):
@@ -141,7 +141,7 @@ def _finish(
         if share * cost >= to_beat:
             break
         if ride >= search.scanned[0]:
-            _scan(network, takes, demands.distance_cost[demand], tolls, search, ride + 1)
+            scan(network, takes, demands.distance_cost[demand], tolls, search, ride + 1)
         cost = share * (cost + search.aboard[ride])
         if cost < to_beat:
             best, last, to_beat = cost, ride, cost - TIE * abs(cost)

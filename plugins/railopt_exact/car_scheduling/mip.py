@@ -1,0 +1,83 @@
+"""The arc model, solved whole."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from railopt.kinds.car_scheduling import CarSchedulingProblem
+from railopt.plugin import Outcome, Run
+from railopt.toolkit import freight
+from railopt.toolkit.compiled import Floats, stop_flag
+from railopt.toolkit.freight.arrays import floats, ints
+from railopt_exact.adapter import optimise
+from railopt_exact.car_scheduling import MipOptions
+from railopt_exact.car_scheduling.whole_cars import only_in_fractions
+from railopt_exact.freight.arcs import ArcModel, arc_model
+from railopt_exact.freight.pool import Pool
+from railopt_exact.freight.relaxation import Infeasible, relax
+from railopt_exact.freight.standing import Standing
+
+
+def solve(problem: CarSchedulingProblem, run: Run[MipOptions]) -> Outcome:
+    railroad = freight.lay_out(problem)
+    if why := freight.diagnose(railroad, None, run.threads, stop_flag(run)):
+        return Outcome(infeasible=why)
+    if (arcs := arc_model(railroad, lambda: run.should_stop)) is None:
+        return Outcome()
+    answer = optimise(
+        *(arcs.model, run, run.options.backend),
+        gap=run.gap,
+        hint=None if run.start is None else _hint(railroad, arcs, run.start),
+        on_solution=lambda values: run.report(_plan(railroad, arcs, values)),
+    )
+    if answer.status == "infeasible":
+        return Outcome(infeasible=_explain(Standing(railroad, run)))
+    plan = None if answer.values is None else _plan(railroad, arcs, answer.values)
+    return Outcome(plan, answer.bound, details={"variables": len(arcs.model.cost)})
+
+
+def _explain(standing: Standing) -> str:
+    """The back end gives no reason, so look for prices that do."""
+    try:
+        relax(standing, Pool(standing.railroad))
+    except Infeasible as proof:
+        return str(proof)
+    return only_in_fractions(standing.railroad)
+
+
+def _hint(railroad: freight.Railroad, arcs: ArcModel, start: freight.FreightPlan) -> Floats:
+    trips, cars = freight.read_plan(railroad, start)
+    hint = np.where(arcs.model.integer, 0.0, np.nan)
+    for trip in np.flatnonzero(cars).tolist():
+        rides, variables = arcs.boardings[trips.demand[trip]]
+        taken = trips.rides[trips.start[trip] : trips.start[trip + 1]]
+        hint[variables[np.searchsorted(rides, taken)]] += cars[trip]
+    return hint
+
+
+def _plan(railroad: freight.Railroad, arcs: ArcModel, values: Floats) -> freight.FreightPlan:
+    found = []
+    for shipment, (rides, variables) in arcs.boardings.items():
+        used = values[variables] > 0
+        aboard = dict(zip(rides[used].tolist(), values[variables[used]].tolist(), strict=True))
+        found += [(shipment, trip, cars) for trip, cars in _trips(railroad, shipment, aboard)]
+    demand, lengths = ints([row[0] for row in found]), ints([len(row[1]) for row in found])
+    rides = ints([ride for row in found for ride in row[1]])
+    trips = freight.make_trips(railroad.network, railroad.demands, demand, lengths, rides)
+    return freight.write_plan(railroad, trips, floats([row[2] for row in found]))
+
+
+def _trips(
+    railroad: freight.Railroad, demand: int, aboard: dict[int, float]
+) -> list[tuple[tuple[int, ...], float]]:
+    """Split a flow into trips: in order of departure, each ride takes cars that can catch it."""
+    network, demands = railroad.network, railroad.demands
+    standing: dict[int, dict[tuple[int, ...], float]] = defaultdict(dict)
+    for ride, cars in aboard.items():
+        here, there = standing[network.origin[ride]], standing[network.destination[ride]]
+        for trip, waiting in here.items():
+            if network.onward[trip[-1]] <= ride and (taken := min(cars, waiting)):
+                here[trip], there[*trip, ride], cars = waiting - taken, taken, cars - taken
+        if cars:  # which only the origin can supply
+            there[ride,] = cars
+    return list(standing[demands.destination[demand]].items())

@@ -1,0 +1,1 @@
+"""Column generation over trips, which both freight kinds use."""

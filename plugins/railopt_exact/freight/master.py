@@ -1,0 +1,81 @@
+"""The program over known trips, with only the choices and the limits that are in doubt.
+
+Each demand starts with all its cars on its *key* trip, and a variable moves cars from there to
+another (Farvolden, Powell and Lustig, 1993). So a demand without a second trip is a constant, one
+with a second needs no row, and nor does a segment that no moves could overfill.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from railopt.toolkit import freight
+from railopt.toolkit.compiled import Bools, Floats, Ints
+from railopt_exact.model import LinearModel, ModelBuilder
+
+
+@dataclass(frozen=True)
+class Moves:
+    #: The cars on each trip before any move.
+    base: Floats
+    #: By move: the trips that it goes from and to, and the cars of its demand.
+    source: Ints
+    target: Ints
+    most: Floats
+    #: By segment and move: the room that moving a car takes.
+    change: sparse.csc_array
+    #: By segment: the room before any move, which may be negative.
+    free: Floats
+
+    def only(self, kept: Bools) -> "Moves":
+        parts = self.source[kept], self.target[kept], self.most[kept], self.change[:, kept]
+        return Moves(self.base, *parts, self.free)
+
+    def cars(self, values: Floats) -> Floats:
+        """The cars on each trip, given the model's solution."""
+        moved = values[: len(self.target)]
+        cars = self.base - np.bincount(self.source, moved, minlength=len(self.base))
+        cars[self.target] = moved
+        return np.where(cars > 1e-10, cars, 0.0)
+
+
+def key_trips(trips: freight.Trips, cost: Floats) -> Ints:
+    """For each trip, the cheapest one of its demand."""
+    order = np.lexsort((cost, trips.demand))
+    demands, first = np.unique(trips.demand[order], return_index=True)
+    return order[first][np.searchsorted(demands, trips.demand)]
+
+
+def list_moves(
+    usage: sparse.csc_array, key: Ints, cars: Floats, room: Floats, targets: Bools
+) -> Moves:
+    """The moves to the `targets`. `cars` is by trip: all those of its demand."""
+    is_key = key == np.arange(len(key))
+    base, target = np.where(is_key, cars, 0.0), np.flatnonzero(targets & ~is_key)
+    change = usage[:, target] - usage[:, key[target]]
+    return Moves(base, key[target], target, cars[target], change, room - usage @ base)
+
+
+def formulate(
+    moves: Moves, cost: Floats, *, overflow_cost: Floats | None = None, whole: bool = False
+) -> tuple[LinearModel, Ints]:
+    """The model, and the segments whose limits are its first rows. `cost` is by trip.
+
+    With `overflow_cost`, which is by segment, more room can be bought.
+    """
+    builder = ModelBuilder()
+    extra = cost[moves.target] - cost[moves.source]
+    moved = builder.variables(len(extra), cost=extra, upper=moves.most, integer=whole)
+
+    segments = np.flatnonzero(moves.change.maximum(0) @ moves.most > moves.free)
+    limits = builder.rows(len(segments), upper=moves.free[segments])
+    entries = moves.change.tocsr()[segments].tocoo()
+    builder.add(limits[entries.row], moved[entries.col], entries.data)
+    if overflow_cost is not None:
+        builder.add(limits, builder.variables(len(segments), cost=overflow_cost[segments]), -1)
+
+    rivals = np.bincount(moves.source)[moves.source] > 1
+    sources, row = np.unique(moves.source[rivals], return_inverse=True)
+    builder.add(builder.rows(len(sources), upper=moves.base[sources])[row], moved[rivals])
+    return builder.build(offset=float((cost * moves.base).sum())), segments

@@ -1,0 +1,156 @@
+"""The linear program over all trips, by column generation inside a box of prices.
+
+Plain column generation spends its time on master programs whose prices are far from the final
+ones. Here a cheap ascent finds nearly the right prices first. The master may then move each price
+only a little (Marsten, Hogan and Blankenship's boxstep, 1975), and few trips can be the best
+anywhere in so small a box. The box follows the prices and widens where it binds, so the last master
+is optimal without it.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from railopt.plugin import Run
+from railopt.toolkit import freight
+from railopt.toolkit.compiled import Floats, stop_flag
+from railopt_exact.adapter import Answer, optimise
+from railopt_exact.freight.master import formulate, key_trips, list_moves
+from railopt_exact.freight.pool import Pool
+from railopt_exact.freight.standing import Standing
+from railopt_exact.model import LinearModel
+
+ASCENT_STEPS = 80
+#: A price's first step, and its box, as shares of its own size plus a third of a typical cost.
+FIRST_STEP, FIRST_BOX = 0.2, 0.015
+WIDENING = 3.0
+#: No sum of floats means anything once a box is this many times the dearest trip.
+WIDEST_BOX = 1e9
+
+
+class Infeasible(Exception):
+    """Carries the diagnosis."""
+
+
+def relax(standing: Standing, pool: Pool) -> None:
+    """Solve the linear program, making plans on the way. Its prices end up in `standing`."""
+    railroad, run = standing.railroad, standing.run
+    prices = railroad.no_prices()
+    if (unpriced := standing.route(prices)) is None:
+        return
+    if np.isinf(unpriced.cost).any():
+        _raise_if_infeasible(standing, prices)
+        return
+    pool.add(unpriced.trips)
+    if run.start is not None:
+        prices = freight.read_prices(railroad, run.start)
+        standing.route(prices)
+    if run.best is not None:
+        standing.offer(*freight.read_plan(railroad, run.best))
+        pool.add(standing.trips)
+    standing.repair(freight.NO_TRIPS, np.zeros(0), standing.prices)
+    typical = _typical_cost(railroad.demands, unpriced.trips)
+    _ascend(standing, pool, typical)
+    _generate(standing, pool, typical)
+
+
+def _typical_cost(demands: freight.Demands, trips: freight.Trips) -> float:
+    """The size of a price to begin with. Only the speed depends on it."""
+    revenue = demands.revenue[trips.demand]
+    for sizes in (trips.cost + 1.05 * revenue, demands.unserved):
+        if len(known := sizes[np.isfinite(sizes) & (sizes > 0)]):
+            return float(np.median(known))
+    return 1.0
+
+
+def _ascend(standing: Standing, pool: Pool, typical: float) -> None:
+    """Raise the prices of overfull segments, each by its own smoothed, normalised step."""
+    network, demands = standing.railroad.network, standing.railroad.demands
+    prices = standing.prices
+    steps = ASCENT_STEPS // 4 if prices.any() else ASCENT_STEPS
+    drift, spread = np.zeros(len(prices)), np.zeros(len(prices))
+    for step in range(steps):
+        if standing.proven or (routing := standing.route(prices)) is None:
+            return
+        left = (steps - step) / ASCENT_STEPS
+        if left < 0.5:
+            pool.add(routing.trips)
+        wanted = demands.cars[routing.trips.demand]
+        excess = freight.segment_loads(network, demands, routing.trips, wanted) - network.room
+        excess = np.where((prices > 0) | (excess > 0), excess, 0.0)
+        drift, spread = 0.7 * drift + 0.3 * excess, 0.9 * spread + 0.1 * excess**2
+        direction = drift / np.sqrt(spread / (1 - 0.9 ** (step + 1)) + 1e-12)
+        prices = np.maximum(0, prices + FIRST_STEP * left * (prices + typical / 3) * direction)
+
+
+def _generate(standing: Standing, pool: Pool, typical: float) -> None:
+    room, centre = standing.railroad.network.room, standing.prices
+    reach = np.where(np.isfinite(room), FIRST_BOX * (centre + typical / 3), 0.0)
+    rounds = 0
+    while not standing.proven and not standing.run.should_stop:
+        rounds += 1
+        lower = np.maximum(0, centre - reach)
+        if (solved := _solve_in_box(standing, pool, lower, centre + reach)) is None:
+            return
+        trips, (cars, prices) = pool.trips, solved
+        excess, before = pool.usage @ cars - room, standing.price_bound
+        standing.details.update(masters=rounds, trips_priced=len(cars))
+        if (routing := standing.route(prices)) is None:
+            return
+        standing.repair(trips, cars, prices)
+
+        tolerance = 1e-8 * np.minimum(room, 1e9) + 1e-10
+        overfull, wasted = excess > tolerance, (excess < -tolerance) & (lower > 0)
+        value = float((trips.cost * cars).sum())
+        pool.add(routing.trips)
+        exhausted = len(pool) == len(cars)
+        closed = value - standing.price_bound <= 1e-9 * max(typical, abs(value))
+        if not overfull.any() and (closed or (exhausted and not wasted.any())):
+            return
+        if exhausted or standing.price_bound > before:
+            centre = prices
+            reach = np.where(overfull | wasted, WIDENING * reach, reach)
+        if standing.cost == math.inf and overfull.any():
+            _raise_if_infeasible(standing, prices)
+        if reach.max(initial=0) > WIDEST_BOX * max(typical, np.abs(trips.cost).max()):
+            return
+
+
+def _solve_in_box(
+    standing: Standing, pool: Pool, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats] | None:
+    """The cars on each trip, and the prices. Room can be sold at `lower` and bought at `upper`."""
+    trips, usage, railroad = pool.trips, pool.usage, standing.railroad
+    cost, width = trips.cost + usage.T @ lower, upper - lower
+    key, cars = key_trips(trips, cost), railroad.demands.cars[trips.demand]
+    extra = cost - cost[key]
+    # A move can pay only if the prices of the segments that it leaves can rise by enough.
+    moves = list_moves(usage, key, cars, railroad.network.room, extra < (usage.T @ width)[key])
+    moves = moves.only(extra[moves.target] + moves.change.minimum(0).T @ width < 0)
+    unit = float(np.median(width[width > 0])) if width.any() else 1.0
+    model, segments = formulate(moves, extra / unit, overflow_cost=width / unit)
+    answer = _solve_linear(model, standing.run)
+    if answer.values is None or answer.duals is None:
+        return None
+    prices = lower.copy()
+    prices[segments] += np.clip(-unit * answer.duals[: len(segments)], 0, width[segments])
+    return moves.cars(answer.values), prices
+
+
+def _solve_linear(model: LinearModel, run: Run[Any]) -> Answer:
+    """By dual simplex, whose first basis is nearly right here; after numerical trouble, HiGHS."""
+
+    def dual_simplex(parameters: Any) -> None:
+        parameters.glop.use_dual_simplex = True
+        parameters.glop.use_preprocessing = False
+
+    answer = optimise(model, run, "glop", tune=dual_simplex)
+    return optimise(model, run, "highs") if answer.status == "unknown" else answer
+
+
+def _raise_if_infeasible(standing: Standing, prices: Floats) -> None:
+    """Where no plan exists the prices grow without end, and soon prove it."""
+    run = standing.run
+    if why := freight.diagnose(standing.railroad, prices, run.threads, stop_flag(run)):
+        raise Infeasible(why)
