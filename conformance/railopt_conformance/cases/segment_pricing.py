@@ -1,0 +1,107 @@
+"""Segment-pricing cases that each turn on one rule, and a large one."""
+
+import functools
+import math
+from typing import Any
+
+from railopt.kinds.segment_pricing.generator import railroad
+from railopt.plugin import Example, hookimpl
+from railopt_conformance.cases.car_scheduling import Row, examples, network, shipment, train
+
+
+def forecast(name: str, route: str, cars: float, revenue: float, **more: Any) -> Row:
+    ends = {"origin": route[0], "destination": route[1], "ready": "00:00"}
+    terms = {"expected_cars": cars, "revenue": revenue, "patience_days": 1}
+    return {"id": name, **ends, **terms, **more}
+
+
+def _problem(tables: Row, *forecasts: Row, **settings: Any) -> Row:
+    return {"kind": "segment-pricing", **tables, "forecasts": list(forecasts), **settings}
+
+
+def _booking(limit: float, capacity: int | None) -> Row:
+    made = train("t", "AB", 1, capacity)
+    made["stops"][0]["booking_limit"] = limit
+    return network(made)
+
+
+_DAILY = network(train("t", "AB", 1, 2))
+
+_CASES: dict[str, tuple[str, Row, float | None]] = {
+    "no-forecasts": ("Nothing to sell", _problem(_DAILY), 0),
+    "no-business": (
+        "One forecast has no train, one no cars, and one would lose money",
+        _problem(
+            _DAILY,
+            forecast("back", "BA", 1, 100),
+            forecast("none", "AB", 0, 100),
+            forecast("loss", "AB", 1, 1, hourly_cost=1),
+        ),
+        0,
+    ),
+    "two-fares": (
+        "The dearer cars fill the train first",
+        _problem(_DAILY, forecast("low", "AB", 5, 10), forecast("high", "AB", 0.5, 100)),
+        65,
+    ),
+    "patience": (
+        "Half of those who are offered tomorrow's train accept it",
+        _problem(_DAILY, forecast("f", "AB", 5, 10), horizon_days=2),
+        35,
+    ),
+    "closed-base": (
+        "A train without room still sets the base delivery",
+        _problem(
+            network(train("full", "AB", 1, 0), train("next", "AB", 13)),
+            forecast("f", "AB", 4, 10, patience_days=0.5),
+        ),
+        20,
+    ),
+    "overflow": (
+        "A Poisson mean of 1 passes one car with this probability",
+        _problem(
+            network(train("t", "AB", 1, 1)),
+            forecast("f", "AB", 5, 10),
+            overflow_probability=1 - 2 / math.e,
+        ),
+        10,
+    ),
+    "shipments": (
+        "A shipment takes a quarter of the capacity, and so of the booking limit",
+        _problem(_booking(6, 4), forecast("f", "AB", 9, 10), shipments=[shipment("s", "AB", 1)]),
+        43,
+    ),
+    "unbookable": (
+        "A booking limit of 0 keeps out forecasts, and not shipments",
+        _problem(_booking(0, 4), forecast("f", "AB", 9, 10), shipments=[shipment("s", "AB", 3)]),
+        -6,
+    ),
+    "no-capacity": (
+        "Without a capacity, shipments take nothing from the booking limit",
+        _problem(_booking(2, None), forecast("f", "AB", 9, 10), shipments=[shipment("s", "AB", 7)]),
+        6,
+    ),
+    "overfull": (
+        "The cars already moving do not fit",
+        _problem(_DAILY, forecast("f", "AB", 1, 10), shipments=[shipment("s", "AB", 3)]),
+        None,
+    ),
+    "no-train": (
+        "A shipment has no train",
+        _problem(_DAILY, shipments=[shipment("s", "BA", 1)]),
+        None,
+    ),
+}
+
+
+@hookimpl
+def railopt_examples() -> list[Example]:
+    large = Example(
+        name="segment-pricing-6000",
+        kind="segment-pricing",
+        summary="Forty yards and 6,000 forecasts",
+        source=functools.partial(railroad, 40, 6000),
+        large=True,
+        listed=False,
+    )
+    return [*examples("segment-pricing", _CASES), large]
