@@ -1,0 +1,33 @@
+"""The guideway thesis's method: guideway insertion and deletion around that of routes."""
+
+from collections.abc import Iterator
+
+from railopt.kinds.network_design import NetworkDesignProblem
+from railopt.plugin import Command, Outcome, Run, Solver, hookimpl
+from railopt.toolkit.transit.size import too_large
+from railopt_insertion_deletion.command import ASSIGN
+from railopt_insertion_deletion.options import Options
+
+
+def _solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
+    from railopt_insertion_deletion.solver import solve
+
+    return solve(problem, run)
+
+
+@hookimpl
+def railopt_solvers() -> Iterator[Solver]:
+    yield Solver(
+        name="insertion-deletion",
+        kind=NetworkDesignProblem.kind,
+        summary="The guideway thesis's descent: insert and delete guideways, routes and service.",
+        solve=_solve,
+        options=Options,
+        declines=too_large,
+        priority=30,
+    )
+
+
+@hookimpl
+def railopt_commands() -> Iterator[Command]:
+    yield ASSIGN

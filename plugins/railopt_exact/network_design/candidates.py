@@ -1,0 +1,112 @@
+"""The routes that a model may choose from, and the frequencies that each may have."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from railopt.toolkit.transit.network import UNLIMITED, Line, Network
+
+MOST_CANDIDATES = 600
+_MOST_FREQUENCY = 60
+_MOST_WAYS = 50_000
+
+
+class NoWholeModel(Exception):
+    """The message says why a model of every plan cannot be made."""
+
+
+class Candidate(NamedTuple):
+    #: At its lowest frequencies.
+    line: Line
+    #: By section, the frequencies allowed, rising.
+    levels: tuple[tuple[int, ...], ...]
+
+
+def fills(network: Network) -> bool:
+    return bool(network.capacity < network.demand.sum())
+
+
+def all_candidates(network: Network, spare_cost: float = math.inf) -> list[Candidate]:
+    """Enough for some optimal plan, if its vehicles cost at most `spare_cost`."""
+    candidates: list[Candidate] = []
+    for line in _all_lines(network):
+        levels = tuple(range(1, _highest_frequency(network, line) + 1))
+        mirror = line.stops[::-1]
+        if len(levels) == 1 and not line.loop and network.major[mirror[0]] and mirror < line.stops:
+            continue  # without zones, it is the same route from either end
+        candidate = Candidate(line, (levels,) * len(line.sections))
+        candidates += [candidate] * min(_copies(network, line, spare_cost), MOST_CANDIDATES + 1)
+        if len(candidates) > MOST_CANDIDATES:
+            raise NoWholeModel(
+                f"it has more than {MOST_CANDIDATES} possible routes; lower max_stops or max_routes"
+            )
+    return candidates
+
+
+def _all_lines(network: Network) -> Iterator[Line]:
+    stack = [(start,) for start, major in enumerate(network.major) if major]
+    for _ in range(_MOST_WAYS):
+        if not stack:
+            return
+        way = stack.pop()
+        onward = network.neighbours[way[-1], : network.degree[way[-1]]].tolist()
+        if len(way) >= network.min_stops:
+            yield Line.through(way)
+            # A loop is listed once, from its first major station.
+            closes = network.loops and len(way) > 2 and way[0] in onward
+            if closes and way[0] == min(stop for stop in way if network.major[stop]):
+                yield Line.through(way, loop=True)
+        if len(way) < network.max_stops:
+            stack += [(*way, stop) for stop in onward if stop not in way]
+    raise NoWholeModel("it has too many possible routes to list; lower max_stops")
+
+
+def _highest_frequency(network: Network, line: Line) -> int:
+    """Above it, a vehicle less on the busiest sections leaves room, and saves more than it delays.
+
+    Some optimal plan has no journey that passes a station twice. A section then carries each
+    passenger at most once, and decides at most one wait of each.
+    """
+    passengers = float(network.demand.sum())
+    shortest = min(network.minutes[section] for section in line.sections)
+    vehicle_cost = network.vehicle_cost * shortest * (1 if line.loop else 2)
+    useful = passengers / network.capacity if passengers else 0.0
+    if waiting := passengers * network.headway_cost:
+        useful = max(useful, math.sqrt(waiting / vehicle_cost) if vehicle_cost else math.inf)
+    highest = max(1, math.ceil(min(useful, network.max_frequency)))
+    if highest > _MOST_FREQUENCY:
+        raise NoWholeModel(f"frequencies above {_MOST_FREQUENCY} might pay; set max_frequency")
+    return highest
+
+
+def _copies(network: Network, line: Line, spare_cost: float) -> int:
+    """Two copies of a route can become one, unless each is needed for its room."""
+    crowded = network.capacity * network.max_frequency < network.demand.sum()
+    if not fills(network) or not (crowded or network.min_routes > 1):
+        return 1
+    most = network.max_routes if crowded else network.min_routes
+    minutes = sum(network.minutes[section] for section in line.sections)
+    if (cost := network.vehicle_cost * minutes * (1 if line.loop else 2)) > 0:
+        most = int(min(most, spare_cost / cost + 1e-6))
+    if most == UNLIMITED:
+        raise NoWholeModel("any number of copies of a route might pay; set max_routes")
+    return most
+
+
+def candidates_near(network: Network, designs: Sequence[Sequence[Line]]) -> list[Candidate]:
+    """The lines of some designs, each section with its frequencies there and one more or fewer."""
+    seen: dict[tuple[tuple[int, ...], bool, int], list[tuple[int, ...]]] = {}
+    for lines in designs:
+        shapes = [(line.stops, line.loop) for line in lines]
+        for number, line in enumerate(lines):
+            copy = shapes[:number].count(shapes[number])
+            seen.setdefault((line.stops, line.loop, copy), []).append(line.frequencies)
+    steps = (-1, 0, 1) if network.headway_cost or fills(network) else (0,)
+    candidates = []
+    for (stops, loop, _), services in seen.items():
+        near = (
+            {f + step for f in section for step in steps} for section in zip(*services, strict=True)
+        )
+        levels = tuple(tuple(sorted(n - {0, network.max_frequency + 1})) for n in near)
+        candidates.append(Candidate(Line(stops, tuple(each[0] for each in levels), loop), levels))
+    return candidates

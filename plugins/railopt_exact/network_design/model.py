@@ -1,0 +1,222 @@
+"""The integer program: choose among candidate routes and frequencies, and carry each pair on them.
+
+A *gate* is 1 if a section has at least some frequency. A *ride* is a run of stops and the lowest
+frequency on it, which fixes its cost. Each pair of stations sends shares of its passengers over
+rides, each of which some open gate must offer.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from railopt import InputError
+from railopt.kinds.network_design import NetworkDesignProblem
+from railopt.toolkit.transit.network import Line, Network, network_of, wait_costs
+from railopt.toolkit.transit.size import too_large
+from railopt_exact.model import Floats, LinearModel
+from railopt_exact.network_design.candidates import Candidate, NoWholeModel, all_candidates, fills
+from railopt_exact.network_design.program import Program
+
+Stops = tuple[int, ...]
+#: Given an origin and a destination, the runs of stops that their passengers may ride.
+Choices = Callable[[int, int], Iterable[Stops]]
+
+MOST_WHOLE_ENTRIES = 400_000
+
+
+def whole_model(problem: NetworkDesignProblem) -> LinearModel:
+    """The model whose optimum is the problem's."""
+    try:
+        if reason := too_large(problem):
+            raise NoWholeModel(reason)
+        network = network_of(problem)
+        return Formulation(network, all_candidates(network), Program(MOST_WHOLE_ENTRIES)).model
+    except NoWholeModel as reason:
+        raise InputError(f"no model holds every plan of this problem: {reason}") from None
+
+
+class Formulation:
+    """Without `choices`, passengers may take any ride that does not double back."""
+
+    def __init__(
+        self,
+        network: Network,
+        candidates: Sequence[Candidate],
+        program: Program,
+        choices: Choices | None = None,
+    ) -> None:
+        self._network, self._candidates, self._program = network, candidates, program
+        #: By candidate, section and level. The first gate of all its sections says that it runs.
+        self._gates = [self._add_gates(candidate) for candidate in candidates]
+        self._repeats: list[int] = []
+        self._built: dict[frozenset[int], int] = {}
+        #: For each run of stops, the candidates that have it, each with its outermost section.
+        self.offers: dict[Stops, list[tuple[int, int]]] = defaultdict(list)
+        self._riders: dict[tuple[Stops, int], list[tuple[int, float]]] = defaultdict(list)
+        self._add_route_rules()
+        for origin, destination in np.argwhere(network.demand).tolist():
+            runs = choices(origin, destination) if choices else self.offers
+            self._add_pair(origin, destination, runs)
+        if fills(network):
+            self._add_capacities()
+        self.model = program.build(offset=-network.transfer_cost * float(network.demand.sum()))
+
+    def lines(self, values: Floats) -> list[Line]:
+        lines = []
+        for number, (line, levels) in enumerate(self._candidates):
+            gates = self._gates[number]
+            if values[gates[0][0]]:
+                chosen = (
+                    each[int(values[g].sum()) - 1] for each, g in zip(levels, gates, strict=True)
+                )
+                lines.append(line._replace(frequencies=tuple(chosen)))
+                lines += [line] * int(values[self._repeats[number]] if self._repeats else 0)
+        return lines
+
+    def hint(self, lines: Sequence[Line]) -> Floats:
+        """The gates of these lines, as far as there are candidates for them."""
+        values, waiting = np.full(len(self.model.cost), np.nan), list(lines)
+        for (shape, levels), gates in zip(self._candidates, self._gates, strict=True):
+            line = next(
+                (w for w in waiting if (w.stops, w.loop) == (shape.stops, shape.loop)), None
+            )
+            if line:
+                waiting.remove(line)
+            for section, each in enumerate(levels):
+                values[gates[section]] = np.array(each) <= (
+                    line.frequencies[section] if line else 0
+                )
+        return values
+
+    def _vehicle_costs(self, line: Line) -> list[float]:
+        cost = self._network.vehicle_cost * (1 if line.loop else 2)
+        return [cost * self._network.minutes[section] for section in line.sections]
+
+    def _add_gates(self, candidate: Candidate) -> list[list[int]]:
+        program, (line, levels) = self._program, candidate
+        runs = program.variable(integer=True)
+        gates: list[list[int]] = []
+        for section, cost in enumerate(self._vehicle_costs(line)):
+            if line.loop and gates:
+                gates.append(gates[0])
+            else:
+                gates.append([runs, *(program.variable(integer=True) for _ in levels[section][1:])])
+                for lower, higher in pairwise(gates[-1]):
+                    program.at_most([higher], [lower])
+                for level, gate in zip(levels[section], gates[-1], strict=True):
+                    if section and gate != runs:
+                        inner = bisect_left(levels[section - 1], level)
+                        program.at_most([gate], [gates[section - 1][inner]])
+            for gate, vehicles in zip(gates[-1], _increments(levels[section]), strict=True):
+                program.charge(gate, cost * vehicles)
+        return gates
+
+    def _add_route_rules(self) -> None:
+        network, program = self._network, self._program
+        running = [gates[0][0] for gates in self._gates]
+        calls: dict[int, list[int]] = defaultdict(list)
+        for number, (line, _) in enumerate(self._candidates):
+            if number and self._candidates[number - 1] == self._candidates[number]:
+                program.at_most([running[number]], [running[number - 1]])
+            if network.min_routes > 1 and not fills(network):  # idle copies make up the number
+                idle_cost = float(np.dot(self._vehicle_costs(line), line.frequencies))
+                repeats = program.variable(idle_cost, network.min_routes - 1, integer=True)
+                program.row([(repeats, 1), (running[number], 1 - network.min_routes)], upper=0)
+                self._repeats.append(repeats)
+            for section in line.sections:
+                if cost := network.build_cost[section]:
+                    if (link := frozenset(section)) not in self._built:
+                        self._built[link] = program.variable(cost)
+                    program.at_most([running[number]], [self._built[link]])
+            for stop in line.stops:
+                calls[stop].append(running[number])
+            for stops, outermost in runs_of(line):
+                self.offers[stops].append((number, outermost))
+        every = [(variable, 1.0) for variable in running + self._repeats]
+        program.row(every, network.min_routes, min(network.max_routes, 10**6))
+        for station in np.flatnonzero(network.required).tolist():
+            program.row([(variable, 1) for variable in calls[station]], lower=1)
+
+    def _add_pair(self, origin: int, destination: int, runs: Iterable[Stops]) -> None:
+        network, program = self._network, self._program
+        passengers = float(network.demand[origin, destination])
+        balance: dict[int, list[tuple[int, float]]] = defaultdict(list, {origin: []})
+        crossing: dict[frozenset[int], list[int]] = defaultdict(list)
+        for stops in runs:
+            if origin in stops[1:] or destination in stops[:-1]:
+                continue
+            minutes = sum(network.minutes[section] for section in pairwise(stops))
+            riding, shares = network.ride_cost * minutes + network.transfer_cost, []
+            for frequency in self._frequencies(stops):
+                cost = riding + float(wait_costs(network, frequency))
+                shares.append(share := program.variable(passengers * cost))
+                # All who wait no longer than this need some route that runs this often.
+                program.at_most(shares, [gate for _, gate in self._offered(stops, frequency)])
+                self._riders[stops, frequency].append((share, passengers))
+            balance[stops[0]] += [(share, 1) for share in shares]
+            balance[stops[-1]] += [(share, -1) for share in shares]
+            for section in pairwise(stops):
+                crossing[frozenset(section)] += shares
+        for station, terms in balance.items():
+            if station != destination:
+                program.row(terms, int(station == origin), int(station == origin))
+        for link, shares in crossing.items():  # implied, but it tightens the relaxation
+            if link in self._built:
+                program.at_most(shares, [self._built[link]])
+
+    def _frequencies(self, stops: Stops) -> list[int]:
+        """Those that make a difference to a ride's cost, the highest first."""
+        if not self._network.headway_cost:
+            return [1]
+        levels = (
+            self._candidates[number].levels[section] for number, section in self.offers[stops]
+        )
+        return sorted({level for each in levels for level in each}, reverse=True)
+
+    def _offered(self, stops: Stops, frequency: int) -> Iterator[tuple[int, int]]:
+        """The candidates that can run a ride at least so often, and the gate by which each does."""
+        for number, section in self.offers[stops]:
+            level = bisect_left(self._candidates[number].levels[section], frequency)
+            for gate in self._gates[number][section][level : level + 1]:
+                yield number, gate
+
+    def _add_capacities(self) -> None:
+        """Share each ride's passengers among the routes that offer it, in vehicle loads."""
+        network, program = self._network, self._program
+        unit = network.capacity or 1.0
+        aboard: dict[tuple[int, int, int], list[tuple[int, float]]] = defaultdict(list)
+        for (stops, frequency), riders in self._riders.items():
+            terms = [(share, passengers / unit) for share, passengers in riders]
+            demand = sum(loads for _, loads in terms)
+            for number, gate in self._offered(stops, frequency):
+                most = min(demand, self._candidates[number].levels[0][-1])
+                loads = program.variable(upper=most)
+                program.row([(loads, 1), (gate, -most)], upper=0)
+                terms.append((loads, -1))
+                for a, b in pairwise(stops):
+                    aboard[number, a, b].append((loads, 1))
+            program.row(terms, 0, 0)
+        for number, (line, levels) in enumerate(self._candidates):
+            for (a, b), each, gates in zip(line.sections, levels, self._gates[number], strict=True):
+                steps = zip(gates, _increments(each), strict=True)
+                room = [(gate, -vehicles * network.capacity / unit) for gate, vehicles in steps]
+                for riding in (aboard[number, a, b], aboard[number, b, a]):
+                    program.row(riding + room, upper=0)
+
+
+def _increments(levels: Sequence[int]) -> list[int]:
+    return [higher - lower for lower, higher in pairwise((0, *levels))]
+
+
+def runs_of(line: Line) -> Iterator[tuple[Stops, int]]:
+    """Each run of stops that a line offers, with its outermost section."""
+    stops, count = line.stops, len(line.stops)
+    for first in range(count):
+        for last in range(first + 1, first + count if line.loop else count):
+            run = (stops + stops)[first : last + 1]
+            yield run, (last - 1) % count
+            if not line.loop:
+                yield run[::-1], last - 1

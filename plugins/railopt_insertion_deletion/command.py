@@ -1,0 +1,63 @@
+"""``railopt assign``: put the passengers on a planner's own routes, and show the costs."""
+
+import dataclasses
+from argparse import ArgumentParser, Namespace
+
+import railopt
+from railopt import InputError
+from railopt.kinds.network_design import NetworkDesignPlan, NetworkDesignProblem
+from railopt.plugin import (
+    Command,
+    Result,
+    add_outputs,
+    add_problem_arguments,
+    problem_from,
+    solution_from,
+    write_outputs,
+)
+from railopt.toolkit.transit.size import too_large
+
+
+def _configure(parser: ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    parser.add_argument("routes", metavar="ROUTES", help="a plan; its journeys are not used")
+    parser.add_argument(
+        "--fit", action="store_true", help="also choose the frequencies that suit the passengers"
+    )
+    add_outputs(parser, "write the solution")
+
+
+def _assign(args: Namespace) -> Result:
+    from railopt.toolkit.transit.designs import assigned, fitted
+    from railopt.toolkit.transit.network import lines_of, network_of
+
+    problem, given = problem_from(args), solution_from(args.routes).plan
+    if not isinstance(problem, NetworkDesignProblem):
+        raise InputError(f"{args.problem}: is a {problem.kind} problem, not a network-design one")
+    if not isinstance(given, NetworkDesignPlan):
+        raise InputError(f"{args.routes}: holds no network-design plan; give it `routes`")
+    if reason := too_large(problem):
+        raise InputError(f"{args.problem}: cannot be assigned: {reason}")
+    # Nothing can be assigned to routes that break rules of their own, or that strand passengers.
+    roomy = dataclasses.replace(problem, vehicle_capacity=None)
+    verdict = railopt.check(roomy, NetworkDesignPlan(given.routes))
+    if not verdict.valid:
+        return verdict
+
+    network, lines = network_of(problem), lines_of(problem, given.routes)
+    design = assigned(network, fitted(network, lines).lines if args.fit else lines)
+    while args.fit and (again := assigned(network, design.refitted().lines)).beats(design):
+        design = again
+    verdict = railopt.check(problem, design.plan(problem, [route.id for route in given.routes]))
+    if verdict.solution is None:
+        return verdict
+    write_outputs(verdict.solution, args)
+    return verdict.solution
+
+
+ASSIGN = Command(
+    name="assign",
+    summary="Put the passengers on transit routes of your own, and show the costs.",
+    configure=_configure,
+    run=_assign,
+)

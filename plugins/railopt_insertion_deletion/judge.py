@@ -1,0 +1,68 @@
+"""Every change that an improvement parameter suggests is verified here before it is kept."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from railopt.toolkit.transit.designs import Design, assigned, fitted
+from railopt.toolkit.transit.network import Line, Network
+from railopt.toolkit.transit.revised import RevisedNetwork
+from railopt_insertion_deletion.penalty import cannot_fit, penalty_assignment
+
+
+class Change(NamedTuple):
+    lines: Sequence[Line]
+    #: Routes have changed, so the frequencies are only guesses, to be fitted to the new flows.
+    refit: bool = False
+
+
+class Judge:
+    """Assigns passengers, and counts the assignments against a budget."""
+
+    def __init__(
+        self, network: Network, budget: int, patience: int, stop: Callable[[], bool]
+    ) -> None:
+        self.network, self.patience, self.stop = network, patience, stop
+        self.trials, self._budget = 0, budget
+        #: For each change that was refused, the standing of the design that it did not beat.
+        self._refused: dict[int, tuple[float, float]] = {}
+
+    def spent(self) -> bool:
+        return self.trials >= self._budget or self.stop()
+
+    def first_better(self, changes: Iterable[Change], than: Design) -> Design | None:
+        """The first change that pays. After `patience` failures the phase is over."""
+        standing = (than.faults, than.cost)
+        for change in islice(changes, self.patience):
+            if self.spent():
+                break
+            key = hash((tuple(sorted(change.lines)), change.refit))
+            if key not in self._refused or standing > self._refused[key]:
+                design = self.assess(change, than)
+                if design.beats(than):
+                    return design
+                self._refused[key] = standing
+        return None
+
+    def assess(self, change: Change, than: Design | None = None) -> Design:
+        """With `than`, it may leave overloads in a design that could not beat that anyway."""
+        self.trials += 1
+        lines = change.lines
+        if change.refit:
+            design = fitted(self.network, lines)
+            if self.network.headway_cost and not design.faults:
+                again = fitted(self.network, design.lines)
+                design = again if again.beats(design) else design
+            if design.revised.carries(design.flows):
+                return design
+            lines = design.lines
+        revised = RevisedNetwork(self.network, lines)
+        design = Design(revised, revised.cheapest())
+        hopeless = than is not None and not than.faults and design.cost >= than.cost
+        if hopeless or design.flows.stranded.any() or revised.carries(design.flows):
+            return design
+        flows = penalty_assignment(revised, design.flows, self.stop).flows
+        if revised.carries(flows) or cannot_fit(revised, flows):
+            return Design(revised, flows)
+        # Some passengers are blocked by others who have no reason to move.
+        return assigned(self.network, lines, self.stop)

@@ -1,0 +1,93 @@
+"""Improvement parameters: where more room, or a through route, would save passengers most."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from railopt.toolkit.compiled import Bools, Floats
+from railopt.toolkit.transit.network import Line, Network
+from railopt.toolkit.transit.revised import NO_LEG, Flows, RevisedNetwork
+from railopt_insertion_deletion.judge import Judge
+from railopt_insertion_deletion.penalty import penalty_assignment
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Savings are positive here, where the thesis writes them as negative costs."""
+
+    #: For each line, by section.
+    sections: list[Floats]
+    #: By station and station, in the direction of travel.
+    links: Floats
+    #: The extra passengers that each link would like room for, in its busier direction.
+    wanted: Floats
+    #: The passengers who change vehicles at the second of three stations in a row.
+    changing: dict[tuple[int, int, int], float]
+
+
+def parameters(judge: Judge, lines: Sequence[Line], links: Bools) -> Parameters:
+    """Each of `links` that no line covers gets a zero-level route, which has no room at all."""
+    network = judge.network
+    uncovered = np.triu(links & ~covered(network, lines))
+    zero_level = [Line.through(ends, frequency=0) for ends in np.argwhere(uncovered).tolist()]
+    revised = RevisedNetwork(network, [*lines, *zero_level])
+    judge.trials += 1
+    found = penalty_assignment(revised, revised.cheapest(), judge.stop)
+
+    savings, wanted = np.zeros(links.shape), np.zeros(links.shape)
+    np.add.at(savings, (revised.tail, revised.head), found.savings)
+    np.add.at(wanted, (revised.tail, revised.head), found.wanted)
+    changing: dict[tuple[int, int, int], float] = defaultdict(float)
+    for arriving, leaving, passengers in transfers(revised, found.flows):
+        turn = (revised.tail[arriving], revised.head[arriving], revised.head[leaving])
+        changing[turn] += passengers
+    by_line = np.split(revised.by_section(found.savings), revised.first[1:])
+    return Parameters(by_line[: len(lines)], savings, np.maximum(wanted, wanted.T), changing)
+
+
+def covered(network: Network, lines: Sequence[Line]) -> Bools:
+    used = np.zeros(network.minutes.shape, dtype=np.bool_)
+    for line in lines:
+        for a, b in line.sections:
+            used[a, b] = used[b, a] = True
+    return used
+
+
+def transfers(revised: RevisedNetwork, flows: Flows) -> list[tuple[int, int, float]]:
+    """The legs that passengers change from and to, and how many do, the busiest first."""
+    _, ends = revised.ride_ends(flows)
+    path, place = np.nonzero(ends[:, :-1] & (flows.legs[:, 1:] != NO_LEG))
+    count = len(revised.room)
+    changes, which = np.unique(
+        flows.legs[path, place] * count + flows.legs[path, place + 1], return_inverse=True
+    )
+    passengers = np.bincount(which, flows.passengers[path])
+    return [
+        (*divmod(int(changes[row]), count), float(passengers[row]))
+        for row in np.argsort(-passengers, kind="stable")
+    ]
+
+
+def vehicle_costs(network: Network, line: Line) -> Floats:
+    """Of one more vehicle a period, by section."""
+    minutes = np.array([network.minutes[section] for section in line.sections])
+    return network.vehicle_cost * minutes * (1 if line.loop else 2)
+
+
+def sound_line(
+    network: Network, stops: Sequence[int], frequency: int, loop: bool = False
+) -> Line | None:
+    """A line through linked stops, turned to start at a major station; None if it breaks a rule."""
+    fewest = max(network.min_stops, 3 * loop)
+    if not fewest <= len(set(stops)) == len(stops) <= network.max_stops:
+        return None
+    ways = [[*stops[k:], *stops[:k]] for k in range(len(stops))] if loop else [stops, stops[::-1]]
+    frequency = min(max(frequency, 1), network.max_frequency)
+    return next((Line.through(way, frequency, loop) for way in ways if network.major[way[0]]), None)
+
+
+def replaced(lines: Sequence[Line], old: Sequence[int], *new: Line | None) -> list[Line]:
+    """The lines less those numbered in `old`, and with the `new` ones that exist."""
+    return [*(line for number, line in enumerate(lines) if number not in old), *filter(None, new)]
