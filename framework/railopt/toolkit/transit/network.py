@@ -68,14 +68,14 @@ class Line(NamedTuple):
         new = (*old[:start], *(f + vehicles for f in old[start:end]), *old[end:])
         return self._replace(frequencies=new)
 
-    def stretches(self, vehicles: int, most: int) -> Iterator[tuple[int, int]]:
+    def stretches(self, vehicles: int, most: int, least: int = 1) -> Iterator[tuple[int, int]]:
         """Each `start` and `end` for which `changed` keeps to the rules on frequencies."""
         now = self.frequencies
         count = len(now)
         spans = [(0, count)] if self.loop else combinations(range(count + 1), 2)
         for start, end in spans:
             inner = now[start - 1] if start else most
-            outer = now[end] if end < count else 1
+            outer = now[end] if end < count else least
             if now[start] + vehicles <= inner and now[end - 1] + vehicles >= outer:
                 yield start, end
 
