@@ -156,6 +156,8 @@ def _with_blocks(data: bytes, blocks: Mapping[str, str], path: Path) -> bytes:
 def _with_cell(record: str, separator: str, index: int, text: str) -> str:
     bare = record.rstrip("\r\n")
     cells = re.findall(rf'((?: *"(?:[^"]|"")*+")?[^{separator}]*){separator}', bare + separator)
+    if any(re.fullmatch(r' *"(?:[^"]|"")*+', cell) for cell in cells):
+        raise csv.Error(f"a quote is not closed in {bare!r:.60}; close it")
     cells += [""] * (index + 1 - len(cells))
     cells[index] = text
     return separator.join(cells) + record[len(bare) :]

@@ -1,11 +1,14 @@
 """The top of a page: what was found, how sure it is, and the key figures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from railopt import Comparison, Problem, Solution
+from railopt.kinds.fleet import FleetProblem
 from railopt.plugin import Result, cell_text, close, counted, kinds
+from railopt_formats.reports.charts.fleet.wording import plural
 from railopt_formats.reports.markup import Markup, join, tag, words
 
 Figure = tuple[str, str]
@@ -17,6 +20,7 @@ _BADGES = {
     "no_solution": ("No plan found", "bad"),
 }
 _MOST_TILES = 6
+_MOST_DOUBTS = 5
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Heading:
     #: Labels and values, the most telling first.
     key_figures: Sequence[Figure] = ()
     provenance: str = ""
+    #: What in the problem is allowed, but probably a mistake.
+    doubts: Sequence[str] = ()
 
     @property
     def title(self) -> str:
@@ -47,7 +53,9 @@ class Heading:
     def figures(self) -> Markup:
         items = [tag("div", tag("dt", k), tag("dd", v)) for k, v in self.key_figures]
         groups = {"tiles": items[:_MOST_TILES], "facts": items[_MOST_TILES:]}
-        return join(*(tag("dl", *group, class_=name) for name, group in groups.items() if group))
+        lists = [tag("dl", *group, class_=name) for name, group in groups.items() if group]
+        doubts = [tag("p", tag("b", "Check the data: "), doubt) for doubt in self.doubts]
+        return join(*lists, tag("aside", *doubts, class_="doubts") if doubts else "")
 
 
 def heading_of(subject: Problem | Result) -> Heading:
@@ -61,11 +69,16 @@ def heading_of(subject: Problem | Result) -> Heading:
 
 
 def _of_solution(solution: Solution) -> Heading:
-    summary, badge, solver = solution.summary, _BADGES[solution.status], solution.solver
+    # The solver's own remarks are for specialists, and go at the foot.
+    summary = replace(solution, details={}).summary
+    badge, solver = _BADGES[solution.status], solution.solver
     provenance = [_fingerprint(solution.problem.sha256)] if solution.problem.sha256 else []
     if solver.name:
         options = "".join(f", {name} = {cell_text(v)}" for name, v in solver.options.items())
         provenance.append(f"Solver {solver.name} {solver.version}, seed {solver.seed}{options}.")
+    if solution.details:
+        remarks = (f"{k.replace('_', ' ')}: {cell_text(v)}" for k, v in solution.details.items())
+        provenance.append(f"From the solver: {'; '.join(remarks)}.")
     if solution.solved is None:
         badge = ("Not checked", "bad")
         summary += (
@@ -82,6 +95,7 @@ def _of_solution(solution: Solution) -> Heading:
         badge,
         _key_figures(solution, solution.bound),
         " ".join(provenance),
+        _doubts(solution.solved) if solution.solved else (),
     )
 
 
@@ -96,7 +110,9 @@ def _of_comparison(comparison: Comparison) -> Heading:
         badge = ("No solver ran", "bad")
     figures = _key_figures(best, comparison.bound) if best else []
     provenance = _fingerprint(problem.sha256)
-    return Heading(comparison.summary, problem.name, problem.kind, badge, figures, provenance)
+    summary = comparison.summary.removeprefix(f"{problem.name}: ")
+    summary = summary[:1].upper() + summary[1:]
+    return Heading(summary, problem.name, problem.kind, badge, figures, provenance)
 
 
 def _of_problem(problem: Problem) -> Heading:
@@ -111,11 +127,19 @@ def _of_problem(problem: Problem) -> Heading:
         problem.kind,
         key_figures=figures,
         provenance=_fingerprint(problem.sha256),
+        doubts=_doubts(problem),
     )
+
+
+def _doubts(problem: Problem) -> list[str]:
+    doubts = kinds()[problem.kind].doubts
+    return list(islice(doubts(problem), _MOST_DOUBTS)) if doubts else []
 
 
 def _key_figures(solution: Solution, bound: float | None) -> list[Figure]:
     objective, metrics = solution.objective, dict(solution.metrics)
+    if isinstance(solution.solved, FleetProblem):  # whose cars may be trains or buses
+        metrics = {plural(solution.solved) if k == "cars" else k: v for k, v in metrics.items()}
     figures = []
     if objective is not None:
         # Where the objective is plainly one of the metrics, as cars are, it goes by that name.
@@ -124,10 +148,12 @@ def _key_figures(solution: Solution, bound: float | None) -> list[Figure]:
         metrics.pop(name, None)
         figures.append(_figure(name, objective))
     if bound is not None:
-        figures.append(_figure("best possible", bound))
+        side = "upper" if kinds()[solution.kind].maximise else "lower"
+        figures.append(_figure(f"{side} bound", bound))
     if objective is not None and bound is not None:
         figures.append(("Gap", f"{abs(objective - bound) / max(1, abs(objective)):.2%}"))
-    return figures + [_figure(name, value) for name, value in metrics.items()]
+    zeros_last = sorted(metrics.items(), key=lambda item: item[1] == 0)
+    return figures + [_figure(name, value) for name, value in zeros_last]
 
 
 def _figure(name: str, value: Any) -> Figure:

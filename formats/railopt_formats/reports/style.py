@@ -8,13 +8,15 @@ BLUE, AMBER, TEAL, RED = "#2166a5", "#e69f2e", "#2a9d8f", "#c8432f"
 #: For things that merely differ. Neighbours stay apart for the colour-blind.
 PALETTE = (BLUE, AMBER, TEAL, RED, "#7b5ea7", "#6cb2e0", "#8c6239", "#d77fb0", "#7a9a2e", "#37474f")
 #: For amounts, from little to much.
-RAMP = ("#9cc9e3", "#4f9bcb", "#1f5c99", "#e69f2e", "#c8432f")
+RAMP = ("#8cc0df", "#4590c4", "#1f5c99", "#e69f2e", "#c8432f")
 
 _AXIS = {
     "automargin": True,
     "gridcolor": FAINT,
     "linecolor": GREY,
     "zeroline": False,
+    "ticks": "",
+    "exponentformat": "none",
     "separatethousands": True,
     "ticklabelstandoff": 6,
     "title": {"standoff": 12, "font": {"size": 13}},
@@ -29,11 +31,17 @@ TEMPLATE: dict[str, Any] = {
         },
         "title": {"x": 0, "font": {"size": 14}, "automargin": True},
         "colorway": PALETTE,
-        "colorscale": {"sequential": [[0, "#eef5fa"], [0.5, RAMP[1]], [1, "#12395f"]]},
+        "colorscale": {"sequential": [[0, "#eef5fa"], [0.6, "#8cc0df"], [1, RAMP[2]]]},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "margin": {"l": 16, "r": 24, "t": 32, "b": 16},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "title": {"font": {"size": 12, "color": INK}},
+        },
         "hovermode": "closest",
         "hoverlabel": {
             "bgcolor": "white",

@@ -13,15 +13,21 @@ MOST_ROWS = 50_000
 
 def table_card(table: Table) -> Markup:
     rows = table.rows[:MOST_ROWS]
+    columns = list(zip(*rows, strict=False))
     names = (
-        tag("th", tag("button", words(name)), scope="col", class_=_alignment(rows, index))
-        for index, name in enumerate(table.columns)
+        tag("th", tag("button", words(name)), scope="col", class_=_alignment(cells))
+        for name, cells in zip(table.columns, columns, strict=False)
     )
-    lines = [tag("tr", *map(_cell, row)) for row in rows]
+    lines = [tag("tr", *cells) for cells in zip(*map(_column, columns), strict=True)]
     size = counted(len(rows), "row")
     if len(rows) < len(table.rows):
         size = f"The first {size} of {len(table.rows):,}. An .xlsx or .csv file holds them all."
-    grid = tag("table", tag("thead", tag("tr", *names)), tag("tbody", *lines[:PAGE_ROWS]))
+    grid = tag(
+        "table",
+        tag("thead", tag("tr", *names)),
+        tag("tbody", *lines[:PAGE_ROWS]),
+        style=f"--columns: {len(columns)}",
+    )
     return tag(
         "div",
         tag("div", tag("div", tag("h2", table.title), tag("p", size)), class_="card-head"),
@@ -36,10 +42,20 @@ def _is_number(cell: Any) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
-def _alignment(rows: Sequence[Sequence[Any]], index: int) -> str:
-    return "n" if any(_is_number(row[index]) for row in rows) else "text"
+def _alignment(cells: Sequence[Any]) -> str:
+    return "n" if any(map(_is_number, cells)) else "text"
 
 
-def _cell(cell: Any) -> Markup:
-    text = cell_text(cell)
-    return tag("td", text, class_="n") if _is_number(cell) else tag("td", text)
+def _column(cells: Sequence[Any]) -> list[Markup]:
+    """A column's numbers all have as many decimals, so that their points line up."""
+    numbers = {cell for cell in cells if _is_number(cell)}
+    most = 3 if all(abs(number) < 10 for number in numbers) else 2
+    decimals = max((len(f"{n:.{most}f}".rstrip("0").partition(".")[2]) for n in numbers), default=0)
+
+    def made(cell: Any) -> Markup:
+        if not _is_number(cell):
+            return tag("td", cell_text(cell))
+        tiny = 0 < abs(cell) < 10**-most
+        return tag("td", cell_text(cell) if tiny else f"{cell + 0:,.{decimals}f}", class_="n")
+
+    return [made(cell) for cell in cells]

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 from railopt.plugin import Chart, format_number
 from railopt_formats.reports.charts.drawing import Trace, chart, clock_axis, moment, short
-from railopt_formats.reports.style import BLUE, GREY, RAMP
+from railopt_formats.reports.style import AMBER, BLUE, GREY, INK, RAMP
 
 #: The least room between two stations, as a share of the line, so that both names can be read.
 _LEAST_GAP = 0.04
+_MOST_LABELS = 50
 
 
 class Run(NamedTuple):
-    """A train between two stops, or standing at one. Times are in seconds."""
+    """A train between two stops. Times are in seconds."""
 
     origin: str
     depart: float
@@ -23,6 +24,8 @@ class Run(NamedTuple):
     arrive: float
     load: float
     note: str
+    #: Written beside the line, where the diagram has room.
+    label: str = ""
 
 
 def diagram(
@@ -35,7 +38,7 @@ def diagram(
 ) -> Chart:
     """`positions` are along the line, in any unit; `unit` says what the loads count."""
     heights = _spread(positions)
-    notes = {
+    notes: Trace = {
         "type": "scatter",
         "mode": "markers",
         "x": [moment((run.depart + run.arrive) / 2) for run in runs],
@@ -45,13 +48,20 @@ def diagram(
         "marker": {"opacity": 0},
         "showlegend": False,
     }
-    lines = list(_lines(runs, heights))
+    if 0 < sum(bool(run.label) for run in runs) <= _MOST_LABELS:
+        notes["mode"], notes["textposition"] = "markers+text", "middle right"
+        notes["text"] = [short(run.label) for run in runs]
+        notes["textfont"] = {"size": 11, "color": INK, "shadow": "auto"}
+    loaded = len({run.load for run in runs}) > 1
+    lines = _by_load(runs, heights) if loaded else _by_direction(runs, heights)
     bottom = max(heights.values()) or 1.0
+    if any(run.origin == run.destination for run in runs):
+        caption += " One that ends where it starts lies along its station."
     return chart(
         *("Time and distance", caption, [*lines, notes], view),
         height=min(900, max(340 if len(heights) < 3 else 440, 100 + 24 * len(heights))),
-        showlegend=len({run.load for run in runs}) > 1,
-        legend={"title": {"text": unit}},
+        showlegend=True,
+        legend={"title": {"text": unit if loaded else "Towards"}},
         hoverdistance=60,
         xaxis=clock_axis(*window),
         yaxis={
@@ -61,6 +71,12 @@ def diagram(
             "gridcolor": GREY,
         },
     )
+
+
+def ends(positions: Mapping[str, float]) -> str:
+    """A name for a line."""
+    order = sorted(positions, key=positions.__getitem__)
+    return f"{order[0]} to {order[-1]}"
 
 
 def _spread(positions: Mapping[str, float]) -> dict[str, float]:
@@ -73,30 +89,49 @@ def _spread(positions: Mapping[str, float]) -> dict[str, float]:
     return heights
 
 
-def _lines(runs: Sequence[Run], heights: Mapping[str, float]) -> Iterator[Trace]:
+def _by_load(runs: Sequence[Run], heights: Mapping[str, float]) -> Iterator[Trace]:
     """One trace for each band of loads, as a line in Plotly has but one colour."""
-    loads = {run.load for run in runs}
-    whole = all(float(load).is_integer() for load in loads)
-    step = max(loads) / len(RAMP) or 1
+    whole = all(float(run.load).is_integer() for run in runs)
+    step = max(run.load for run in runs) / len(RAMP)
     step = math.ceil(step) if whole else _round_step(step)
     bands: dict[int, list[Run]] = defaultdict(list)
     for run in runs:
         bands[min(len(RAMP), math.ceil(run.load / step))].append(run)
-    weight = 1.0 if len(runs) < 300 else 0.6
     for band, members in sorted(bands.items()):
         low, high = format_number((band - 1) * step + whole), format_number(band * step)
-        colour, width = (RAMP[band - 1], 0.9 + 0.45 * band) if band else (GREY, 1.2)
-        if len(loads) == 1:
-            colour, width = BLUE, 1.5
-        yield {
-            "type": "scatter",
-            "mode": "lines",
-            "name": "empty" if not band else high if low == high else f"{low} to {high}",
-            "x": [t for r in members for t in (moment(r.depart), moment(r.arrive), None)],
-            "y": [y for r in members for y in (heights[r.origin], heights[r.destination], None)],
-            "line": {"color": colour, "width": weight * width, "dash": "solid" if band else "dot"},
-            "hoverinfo": "skip",
-        }
+        name = high if low == high else f"{low} to {high}"
+        line = {"color": RAMP[band - 1], "width": _weight(runs) * (0.9 + 0.45 * band)}
+        if not band:
+            name, line = "empty", {"color": GREY, "width": _weight(runs) * 1.2, "dash": "dot"}
+        yield _trace(name, members, heights, line)
+
+
+def _by_direction(runs: Sequence[Run], heights: Mapping[str, float]) -> Iterator[Trace]:
+    """Where all loads are alike, colour is free to tell the two directions apart."""
+    top, bottom = next(iter(heights)), next(reversed(heights))
+    for end, colour, down in ((bottom, BLUE, True), (top, AMBER, False)):
+        if members := [r for r in runs if (heights[r.destination] >= heights[r.origin]) == down]:
+            line = {"color": colour, "width": _weight(runs) * 1.4}
+            yield _trace(short(end), members, heights, line)
+
+
+def _weight(runs: Sequence[Run]) -> float:
+    """The more lines, the finer."""
+    return 1.4 if len(runs) < 80 else 1.0 if len(runs) < 300 else 0.6
+
+
+def _trace(
+    name: str, runs: Sequence[Run], heights: Mapping[str, float], line: Mapping[str, object]
+) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": [x for run in runs for x in (moment(run.depart), moment(run.arrive), None)],
+        "y": [y for run in runs for y in (heights[run.origin], heights[run.destination], None)],
+        "line": line,
+        "hoverinfo": "skip",
+    }
 
 
 def _round_step(step: float) -> float:

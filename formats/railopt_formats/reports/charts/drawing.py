@@ -17,6 +17,8 @@ MOST_VIEWS = 80
 MOST_TRIPS = 20_000
 
 _LABEL_LENGTH = 36
+#: Dates end with the year 9999.
+_LAST_SECOND = 2e11
 
 
 def chart(
@@ -44,7 +46,9 @@ def left_out(shown: int, total: int, things: str) -> str:
 
 def moment(seconds: float) -> str:
     """A clock time as a date, since Plotly's date axes keep round ticks at any zoom."""
-    return (datetime(2001, 1, 1) + timedelta(seconds=round(seconds))).isoformat(" ")
+    return (datetime(2001, 1, 1) + timedelta(seconds=round(min(seconds, _LAST_SECOND)))).isoformat(
+        " "
+    )
 
 
 def clock_axis(start: float, end: float) -> dict[str, Any]:
@@ -57,6 +61,12 @@ def clock_axis(start: float, end: float) -> dict[str, Any]:
         "nticks": 16,
         "showgrid": True,
     }
+
+
+def count_axis(things: str, most: float) -> dict[str, Any]:
+    """From zero, and with no ticks between whole numbers."""
+    ticks = {"dtick": 1} if most < 8 else {}
+    return {"title": {"text": things.capitalize()}, "rangemode": "tozero", **ticks}
 
 
 def whole_hours(start: float, end: float) -> tuple[float, float]:

@@ -16,10 +16,10 @@ Row = Mapping[str, Any]
 #: By train, first yard and last yard, a segment's row of the train loads on each day.
 Segments = dict[tuple[str, str, str], dict[int, Row]]
 
-_PAGE_ROWS = 25
+_PAGE_ROWS = 30
 _MOST_CELLS = 30_000
-_MOST_YARDS = 20
-_FULLNESS = [[0, "#f1f6fa"], [0.5, RAMP[0]], [0.98, RAMP[1]], [0.999, "#12395f"], [1, "#12395f"]]
+_MOST_YARDS = 15
+_FULLNESS = [[0, "#f1f6fa"], [0.98, "#8cc0df"], [0.999, RAMP[2]], [1, RAMP[2]]]
 _DEARNESS = [[0, "#fdf3e1"], [0.35, "#f2bd62"], [0.7, RED], [1, "#7a1f14"]]
 
 
@@ -80,7 +80,7 @@ def _segment_charts(solution: Solution, load: str, limit: str) -> Iterator[Chart
 
     caption = (
         f"{load.replace('_', ' ').capitalize()} on each segment, shaded by the share of its {room} "
-        "that they take. The fullest segments come first; a blank has no train, or no cars."
+        "that they take; dark is full. The fullest come first. A blank has no train, or no cars."
     )
     scale = {"colorscale": _FULLNESS, "zmax": 1, "colorbar": {"tickformat": ".0%"}}
     yield from _grids("Loads by segment and day", caption, segments, fullness, load, note, scale)
@@ -135,7 +135,8 @@ def _grids(
 
 
 def _brief(value: float) -> str:
-    return format_number(round(value, 0 if value >= 100 else 1))
+    """Short enough for a cell."""
+    return format_number(float(f"{value:.2g}") if value < 10 else round(value)) if value else ""
 
 
 def _yard_chart(solution: Solution) -> Iterator[Chart]:

@@ -11,8 +11,8 @@ from railopt_formats.reports.style import GREY, INK
 
 Point = tuple[float, float]
 
-#: A map's width and height in its own units, which are about pixels.
-_WIDTH, _HEIGHT = 1000, 520
+#: A map's greatest width, in its own units. Those are about pixels.
+_WIDTH = 1000
 _LANE = 7.5
 _MOST_NAMES = 150
 
@@ -31,17 +31,20 @@ class Map:
         self._problem = problem
         given = {s.id: (s.x, s.y) for s in problem.stations if s.x is not None and s.y is not None}
         self._to_scale = len(set(given.values())) > 1 and len(given) == len(problem.stations)
-        self._points = _fitted(given if self._to_scale else _arranged(problem))
+        height = min(760, 340 + 18 * len(problem.stations))
+        self._points = _fitted(given if self._to_scale else _arranged(problem), height)
 
     def chart(self, view: str, caption: str, traces: Sequence[Trace]) -> Chart:
         links = [Stroke(link.origin, link.destination, 0, "") for link in self._problem.links]
         possible = {**self.lines(links, GREY, 0.8), "name": "Possible link", "legendrank": 2000}
         possible["line"]["dash"] = "2px,3px"
+        if not all(station.major for station in self._problem.stations):
+            caption += " No route may start at a station with a grey ring."
         if not self._to_scale:
             caption += " Stations have no coordinates, so they are placed by running times."
         return chart(
             *("Route map", caption, [possible, *traces, self._stations()], view),
-            height=_HEIGHT + 120,
+            height=max(260, round(120 + max(y for _, y in self._points.values()))),
             legend={"traceorder": "normal"},
             xaxis={"visible": False},
             yaxis={"visible": False, "scaleanchor": "x"},
@@ -78,6 +81,25 @@ class Map:
             trace["marker"] = {"size": 17, "color": colour, "line": {"color": "white", "width": 1}}
         return trace
 
+    def arrows(self, strokes: Sequence[Stroke], colour: str) -> Trace:
+        """Which way each stroke runs."""
+        xs, ys, angles = [], [], []
+        for stroke in strokes:
+            ends = self._ends(stroke)
+            (ax, ay), (bx, by) = ends if stroke.origin < stroke.destination else ends[::-1]
+            xs.append(round(0.25 * ax + 0.75 * bx, 1))
+            ys.append(round(0.25 * ay + 0.75 * by, 1))
+            angles.append(round(math.degrees(math.atan2(bx - ax, by - ay))))
+        return {
+            "type": "scatter",
+            "mode": "markers",
+            "x": xs,
+            "y": ys,
+            "marker": {"symbol": "triangle-up", "angle": angles, "size": 16, "color": colour},
+            "hoverinfo": "skip",
+            "showlegend": False,
+        }
+
     def _ends(self, stroke: Stroke) -> tuple[Point, Point]:
         # Lanes count from the same side whichever way a route runs.
         (ax, ay), (bx, by) = (self._points[station] for station in sorted(stroke[:2]))
@@ -103,7 +125,7 @@ class Map:
             "text": [short(station.id) for station in stations],
             "textposition": "middle center" if inside else "top center",
             "textfont": {"color": INK, "size": 11 if few else 9, "shadow": "auto"},
-            "hovertext": [s.id + ("" if s.major else " (no route starts here)") for s in stations],
+            "hovertext": [station.id for station in stations],
             "hoverinfo": "text",
             "marker": {
                 "size": 28 if inside else 16 if few else 7,
@@ -138,8 +160,8 @@ def _arranged(problem: NetworkDesignProblem) -> dict[str, Point]:
     return {station: (float(x), float(y)) for station, (x, y) in placed.items()}
 
 
-def _fitted(points: dict[str, Point]) -> dict[str, Point]:
+def _fitted(points: dict[str, Point], height: float) -> dict[str, Point]:
     xs, ys = [x for x, _ in points.values()], [y for _, y in points.values()]
     left, bottom = min(xs), min(ys)
-    size = max((max(xs) - left) / _WIDTH, (max(ys) - bottom) / _HEIGHT) or 1
+    size = max((max(xs) - left) / _WIDTH, (max(ys) - bottom) / height) or 1
     return {name: ((x - left) / size, (y - bottom) / size) for name, (x, y) in points.items()}

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
 
 from railopt import Solution
@@ -47,7 +47,9 @@ def _maps(problem: NetworkDesignProblem, solution: Solution) -> Iterator[Chart]:
     strokes = _strokes(solution)
     if len(routes) <= len(PALETTE):
         caption = f"A route's width, and the figure on it, give its vehicles {period}."
-        yield ground.chart("All routes", caption, _side_by_side(ground, strokes))
+        if all(max(route.service) == 1 for route in routes):
+            caption = f"Each route has one vehicle {period}."
+        yield ground.chart("All routes", caption, _side_by_side(ground, routes, strokes))
     for column, view, unit in (
         ("frequency", "Vehicles on each link", f"Vehicles {period}, on all routes together"),
         ("passengers", "Passengers on each link", f"Passengers {period}, both ways together"),
@@ -67,7 +69,7 @@ def _maps(problem: NetworkDesignProblem, solution: Solution) -> Iterator[Chart]:
     for route, colour in zip(routes[:shown], colours, strict=False):
         caption = f"{' → '.join(route.stops + route.stops[:1] * route.loop)}."
         caption += left_out(shown, len(routes), "routes")
-        traces = _route(ground, route.id, strokes[route.id], colour, max(route.service), True)
+        traces = _route(ground, route, strokes[route.id], colour, max(route.service))
         yield ground.chart(f"Route {route.id}", caption, list(traces))
 
 
@@ -84,33 +86,37 @@ def _strokes(solution: Solution) -> dict[str, list[Stroke]]:
     return strokes
 
 
-def _side_by_side(ground: Map, strokes: dict[str, list[Stroke]]) -> list[Trace]:
+def _side_by_side(
+    ground: Map, routes: Sequence[Route], strokes: Mapping[str, Sequence[Stroke]]
+) -> list[Trace]:
     """Routes that share a link each get a lane of it."""
     sharing: dict[frozenset[str], list[str]] = defaultdict(list)
-    for route, own in strokes.items():
-        for stroke in own:
-            sharing[frozenset(stroke[:2])].append(route)
-    most = max(stroke.amount for own in strokes.values() for stroke in own)
+    for route in routes:
+        for section in route.sections:
+            sharing[frozenset(section)].append(route.id)
+    most = max(max(route.service) for route in routes)
     traces: list[Trace] = []
-    for (route, own), colour in zip(strokes.items(), PALETTE, strict=False):
-        lanes = (sharing[frozenset(stroke[:2])] for stroke in own)
-        shifted = [
-            stroke._replace(lane=others.index(route) - (len(others) - 1) / 2)
-            for stroke, others in zip(own, lanes, strict=True)
-        ]
-        traces += _route(ground, route, shifted, colour, most, most > 1)
+    for route, colour in zip(routes, PALETTE, strict=False):
+        shifted = []
+        for stroke in strokes[route.id]:
+            others = sharing[frozenset(stroke[:2])]
+            shifted.append(stroke._replace(lane=others.index(route.id) - (len(others) - 1) / 2))
+        traces += _route(ground, route, shifted, colour, most)
     return traces
 
 
 def _route(
-    ground: Map, name: str, strokes: Sequence[Stroke], colour: str, most: float, figures: bool
+    ground: Map, route: Route, strokes: Sequence[Stroke], colour: str, most: int
 ) -> Iterator[Trace]:
-    group = {"legendgroup": name, "name": f"Route {short(name)}"}
+    """`most` is the highest frequency on the map."""
+    group = {"legendgroup": route.id, "name": f"Route {short(route.id)}"}
     for number, frequency in enumerate(sorted({stroke.amount for stroke in strokes})):
         alike = [stroke for stroke in strokes if stroke.amount == frequency]
-        width = 2.5 + 4 * frequency / most if most > 1 else 4
+        width = 2.5 + 4 * frequency / most if most > 1 else 4.5
         yield {**ground.lines(alike, colour, width), **group, "showlegend": not number}
-    yield {**ground.notes(strokes, colour if figures else None), **group}
+    if route.loop:
+        yield {**ground.arrows(strokes, colour), **group}
+    yield {**ground.notes(strokes, colour if most > 1 else None), **group}
 
 
 def _by_amount(ground: Map, strokes: Sequence[Stroke]) -> list[Trace]:

@@ -30,13 +30,13 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
     seconds = [time for trace in traces for time in trace["x"]]
     time_axis = {"title": {"text": "Seconds"}, "type": "linear", "rangemode": "tozero"}
     if max(seconds) > 30 * min(seconds):
-        time_axis = {"title": {"text": "Seconds (logarithmic)"}, "type": "log", "dtick": "D2"}
+        time_axis = {"title": {"text": "Seconds (logarithmic)"}, "type": "log"}
     value_axis = {"title": {"text": "Objective"}, "tickformat": ",~r", "hoverformat": ",.2~f"}
     layout = {"xaxis": time_axis, "showlegend": True, "height": 440}
     # Poor first plans and bounds would squeeze the ending into a line.
     values = [value for trace in traces for value in trace["y"]]
     finals = [trace["y"][-1] for trace in traces]
-    margin = max(0.3 * (max(finals) - min(finals)), 0.005 * abs(finals[0]))
+    margin = max(0.3 * (max(finals) - min(finals)), 0.02 * abs(finals[0]))
     low, high = min(finals) - margin, max(finals) + margin
     zoomed = not close(low, high) and max(values) - min(values) > 3 * (high - low)
     if zoomed:
@@ -63,10 +63,11 @@ def _curve(name: str, solution: Solution, side: str, colour: str) -> Trace | Non
         "y": [value for _, value in steps],
         "line": {"shape": "hv", "color": colour, "dash": "dot" if is_bound else "solid"},
         "marker": {
-            "size": [0] * (len(steps) - 1) + [15 if is_bound else 9],
+            "size": [4] * (len(steps) - 1) + [15 if is_bound else 9],
             "symbol": "circle-open" if is_bound else "circle",
             "opacity": 1,
-            "line": {"width": 1.5},
+            "color": colour,
+            "line": {"width": 1.5, "color": colour},
         },
         "hovertemplate": f"{'Bound' if is_bound else 'Value'} %{{y}} after %{{x:.3~f}} s",
     }

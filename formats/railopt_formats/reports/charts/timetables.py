@@ -10,13 +10,14 @@ from railopt.kinds.line_timing import LineTimingProblem
 from railopt.kinds.timetable import TimetablePlan, TimetableProblem
 from railopt.kinds.timetable.running import running_trips
 from railopt.plugin import Chart, counted, format_clock, format_number, parse_clock
-from railopt_formats.reports.charts.diagram import Run, diagram
+from railopt_formats.reports.charts.diagram import Run, diagram, ends
 from railopt_formats.reports.charts.drawing import (
     HOUR,
     MOST_TRIPS,
     MOST_VIEWS,
     chart,
     clock_axis,
+    count_axis,
     left_out,
     moment,
     row_axis,
@@ -34,35 +35,44 @@ def line_charts(problem: LineTimingProblem, solution: Solution) -> Iterator[Char
 
 
 def _line_diagram(problem: LineTimingProblem, solution: Solution) -> Iterator[Chart]:
-    # Trains that coincide would hide each other, so they are drawn as one.
-    together: dict[tuple[str, int, str, int], dict[str, float]] = defaultdict(dict)
     period = problem.period_hours * HOUR
-    for here, there in pairwise(solution.tables["timetable"].records()):
-        if here["train"] == there["train"]:
-            depart, arrive = parse_clock(here["time"]), parse_clock(there["time"])
-            early = round(depart % period)
-            leg = (here["yard"], early, there["yard"], early + arrive - depart)
-            together[leg][here["train"]] = here["cars_leaving"]
-    if not together:
+    if not (runs := list(_line_runs(problem, solution))):
         return
-    periods = 2 if max(arrive - depart for _, depart, _, arrive in together) < 4 * period else 1
-    runs = []
-    for (origin, depart, destination, arrive), trains in together.items():
-        cars = sum(trains.values())
-        note = (
-            f"{' and '.join(trains)}\n{origin} {format_clock(depart)} → "
-            f"{destination} {format_clock(arrive)}\n{counted(cars, 'car')}"
-        )
-        first = -min(int(arrive // period), 10)
-        for shift in (turn * period for turn in range(first, periods)):
-            runs.append(Run(origin, depart + shift, destination, arrive + shift, cars, note))
+    # Two periods are drawn, with the runs of earlier ones that reach into them.
+    turns = [range(-int(run.arrive // period), 2) for run in runs]
+    repeated = (
+        run._replace(depart=run.depart + turn * period, arrive=run.arrive + turn * period)
+        for run, own in zip(runs, turns, strict=True)
+        for turn in own
+    )
     caption = (
         f"The timetable repeats every {counted(problem.period_hours, 'hour')}. "
         "Trains that coincide are one line, with their cars added up."
     )
-    caption += left_out(MOST_TRIPS, len(runs), "runs")
+    caption += left_out(MOST_TRIPS, sum(map(len, turns)), "runs")
     positions = {yard.id: yard.run_hours for yard in problem.yards}
-    yield diagram(caption, runs[:MOST_TRIPS], positions, (0, periods * period), "Cars aboard")
+    shown = list(islice(repeated, MOST_TRIPS))
+    yield diagram(caption, shown, positions, (0, 2 * period), "Cars aboard")
+
+
+def _line_runs(problem: LineTimingProblem, solution: Solution) -> Iterator[Run]:
+    """Those of the first period. Trains that coincide would hide each other, so they are one."""
+    together: dict[tuple[str, int, str, int], dict[str, float]] = defaultdict(dict)
+    for here, there in pairwise(solution.tables["timetable"].records()):
+        if here["train"] == there["train"]:
+            depart, arrive = parse_clock(here["time"]), parse_clock(there["time"])
+            early = round(depart % (problem.period_hours * HOUR))
+            leg = (here["yard"], early, there["yard"], early + arrive - depart)
+            together[leg][here["train"]] = here["cars_leaving"]
+    starts = {train.id: train.origin for train in problem.trains}
+    for (origin, depart, destination, arrive), trains in together.items():
+        cars, name = sum(trains.values()), f"Train {' + '.join(trains)}"
+        note = (
+            f"{name}\n{origin} {format_clock(depart)} → {destination} {format_clock(arrive)}\n"
+            f"{counted(cars, 'car')}"
+        )
+        label = name if any(starts[train] == origin for train in trains) else ""
+        yield Run(origin, depart, destination, arrive, cars, note, label)
 
 
 def _waiting(problem: LineTimingProblem, solution: Solution) -> Iterator[Chart]:
@@ -119,15 +129,15 @@ def _service_diagrams(problem: TimetableProblem, plan: TimetablePlan) -> Iterato
                 f"{load:,} of {counted(trip.vehicle.seats, 'seat')} taken; "
                 f"fare {format_number(trip.trip.fare)}"
             )
-            runs.append(Run(stops[leg], depart, stops[leg + 1], arrive, load, note))
+            label = "" if leg else trip.trip.id
+            runs.append(Run(stops[leg], depart, stops[leg + 1], arrive, load, note, label))
             lengths.append((stops[leg], stops[leg + 1], trip.service.distances[leg]))
     found = list(islice(lines(lengths[:MOST_TRIPS]), MOST_VIEWS))
     caption = "Each line is a trip, from stop to stop."
     caption += left_out(sum(len(line.legs) for line in found), len(runs), "legs")
     window = (0, max([problem.horizon_hours * HOUR, *(run.arrive for run in runs)]))
     for line in found:
-        order = sorted(line.positions, key=line.positions.__getitem__)
-        view = f"{order[0]} to {order[-1]}" if len(found) > 1 else ""
+        view = ends(line.positions) if len(found) > 1 else ""
         members = [runs[leg] for leg in line.legs]
         yield diagram(caption, members, line.positions, window, "Travellers aboard", view)
 
@@ -165,5 +175,5 @@ def _travellers(problem: TimetableProblem, plan: TimetablePlan) -> Iterator[Char
         barmode="stack",
         legend={"traceorder": "normal"},
         xaxis=clock_axis(0, math.ceil(end / width) * width),
-        yaxis={"title": {"text": "Travellers"}},
+        yaxis=count_axis("travellers", max((riding + staying).values())),
     )

@@ -14,11 +14,13 @@ from railopt_formats.reports.charts.drawing import (
     Trace,
     chart,
     clock_axis,
+    count_axis,
     left_out,
     moment,
     short,
     whole_hours,
 )
+from railopt_formats.reports.charts.fleet.wording import plural
 from railopt_formats.reports.style import BLUE, GREY, INK, PALETTE
 
 _MOST_STEPS = 800
@@ -36,7 +38,7 @@ def charts(problem: FleetProblem, solution: Solution, names: Mapping[str, str]) 
     changes = _changes(problem, solution.plan, window)
     if not (order := sorted(changes, key=lambda station: -_car_seconds(changes[station]))):
         return
-    noun = vehicles(problem, 2).partition(" ")[2]
+    noun = plural(problem)
     title = f"{noun.capitalize()} standing at each station"
     layers = [(short(names[s]), PALETTE[n], changes[s]) for n, s in enumerate(order[:_STACKED])]
     if rest := order[_STACKED:]:
@@ -56,17 +58,24 @@ def charts(problem: FleetProblem, solution: Solution, names: Mapping[str, str]) 
     }
     layout = {
         "xaxis": clock_axis(*window),
-        "yaxis": {"title": {"text": noun.capitalize()}, "rangemode": "tozero", "tickformat": ",d"},
         "hovermode": "x unified",
         "legend": {"traceorder": "normal"},
     }
-    caption = f"The white space under the dashed line is the {noun} that are moving."
+    caption = f"The {noun} between the top of the stack and the dashed line are on the move."
     areas = [_area(*layer, times) for layer in layers]
-    yield chart(title, caption, [*areas, whole_fleet], "All stations", **layout)
+    yield chart(
+        title,
+        caption,
+        [*areas, whole_fleet],
+        "All stations",
+        yaxis=count_axis(noun, fleet),
+        **layout,
+    )
     caption = "Turning, waiting or stabled." + left_out(MOST_VIEWS, len(order), "stations")
     for station in sorted(order[:MOST_VIEWS], key=names.__getitem__):
         area = _area(names[station], BLUE, changes[station], _steps([changes[station]], window))
-        yield chart(title, caption, [area], names[station], **layout)
+        yaxis = count_axis(noun, max(area["y"]))
+        yield chart(title, caption, [area], names[station], yaxis=yaxis, **layout)
 
 
 def _stands(

@@ -1,0 +1,42 @@
+"""What the fleet's charts call things."""
+
+import re
+from collections.abc import Mapping
+
+from railopt.kinds.fleet import FleetProblem, Trip
+from railopt.kinds.fleet.words import vehicles
+from railopt.plugin import format_clock
+
+
+def plural(problem: FleetProblem) -> str:
+    """``cars``, ``trains`` or ``buses``."""
+    return vehicles(problem, 2).partition(" ")[2]
+
+
+def has_routes(problem: FleetProblem) -> bool:
+    """Whether the trips' labels name routes, which many trips share, and not train numbers."""
+    labels = {trip.label for trip in problem.trips}
+    return all(labels) and 1 < len(labels) <= len(problem.trips) / 5
+
+
+def route_name(trip: Trip) -> str:
+    """``Route 7``, but ``Red Line``."""
+    label = trip.label or ""
+    return (
+        f"Route {label}"
+        if len(label) <= 4 and label.isalnum() and not label[1:].islower()
+        else label
+    )
+
+
+def natural(name: str) -> str:
+    """A sort key that puts route 2 before route 10."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(9), name)
+
+
+def trip_note(trip: Trip, names: Mapping[str, str]) -> str:
+    return (
+        f"{f'{trip.label} ({trip.id})' if trip.label else trip.id}\n"
+        f"{names[trip.origin]} {format_clock(trip.depart)} → "
+        f"{names[trip.destination]} {format_clock(trip.end)}"
+    )
