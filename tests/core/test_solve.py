@@ -136,6 +136,21 @@ def test_each_way_of_stopping_returns_the_plan_and_says_why(problem, best):
     assert railopt.solve(problem, until_stopped(best), stop=lambda: True).stopped_by == "interrupt"
 
 
+def test_the_time_that_a_check_takes_is_kept_back(problem, best):
+    def solve(problem, run):
+        run.report(best)
+        elapsed = run.elapsed
+        return Outcome(details={"kept_back": 1000 - elapsed - run.remaining})
+
+    class Slow(tuple):
+        def __iter__(self):
+            time.sleep(0.05)
+            return super().__iter__()
+
+    best = FleetPlan(Slow(best.trips), best.connections)
+    assert railopt.solve(problem, solver(solve), time_limit=1000).details["kept_back"] >= 0.05
+
+
 def test_a_solver_that_ignores_its_deadline_is_left_behind(problem, best):
     waiting = [True]
 

@@ -51,6 +51,7 @@ class Run(Generic[Options]):
         self._lock = threading.RLock()
         self._stopped_by: StoppedBy = "finished"
         self._over = False
+        self._longest_check = 0.0
 
     @property
     def elapsed(self) -> float:
@@ -59,8 +60,10 @@ class Run(Generic[Options]):
 
     @property
     def remaining(self) -> float:
-        """Seconds until the deadline; infinite without one."""
-        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+        """Seconds left to search, keeping back what a plan takes to check; infinite if no limit."""
+        if self.time_limit is None:
+            return math.inf
+        return max(0.0, self.time_limit - self.elapsed - self._longest_check)
 
     @property
     def should_stop(self) -> bool:
@@ -83,10 +86,12 @@ class Run(Generic[Options]):
 
     def report(self, plan: Any = None, bound: Bound | None = None) -> None:
         """Offer a plan, a bound or both. A plan is checked in full, so do not offer every step."""
+        began = self.elapsed
         assessed = None if self._over else self._incumbent.assess(plan)
         with self._lock:
             if self._over:
                 raise RunOver
+            self._longest_check = max(self._longest_check, self.elapsed - began)
             before = self.progress
             if assessed:
                 self._incumbent.keep_plan(*assessed)
