@@ -1,0 +1,61 @@
+"""Files that belong together, such as ``mandl1_nodes.txt`` and ``mandl1_links.txt``."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from railopt import InputError
+from railopt_formats.messages import some
+
+
+@dataclass(frozen=True)
+class Family:
+    """Each file is called by the network's name, then by its part."""
+
+    needed: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    #: What stands between the name and the part.
+    joint: str = "_"
+    endings: tuple[str, ...] = ("txt",)
+
+    def recognises(self, path: Path) -> bool:
+        """Two of the parts are there. One alone may be another format's, such as a CSV table."""
+        return any(len(parts) > 1 for parts in self._networks(path).values())
+
+    def find(self, path: Path) -> tuple[str, dict[str, Path]]:
+        """The name and the files of the network that a file is part of, or that a folder holds."""
+        networks = self._networks(path)
+        if path.is_dir():
+            networks = {name: parts for name, parts in networks.items() if len(parts) > 1}
+        if len(networks) > 1:
+            raise InputError(f"{path}: holds {some(networks, 8)}; name a file of the one to read")
+        if not networks:
+            names = " and ".join(self._file("NAME", part) for part in self.needed)
+            raise InputError(f"{path}: is not part of a network, whose files are called {names}")
+        [(name, parts)] = networks.items()
+        if missing := [self._file(name, part) for part in self.needed if part not in parts]:
+            raise InputError(f"{path}: needs {' and '.join(missing)} in the same folder")
+        return name, parts
+
+    def _file(self, name: str, part: str) -> str:
+        return f"{name}{self.joint}{part}.{self.endings[0]}"
+
+    def _networks(self, path: Path) -> dict[str, dict[str, Path]]:
+        parts = {part.lower(): part for part in self.needed + self.optional}
+        pattern = re.compile(
+            rf"([^.~].*){self.joint}({'|'.join(parts)})(\.({'|'.join(self.endings)}))+(\.gz)?",
+            re.IGNORECASE | re.ASCII,
+        )
+        given = pattern.fullmatch(path.name) if path.is_file() else None
+        if not given and not path.is_dir():
+            return {}
+        files = list((path.parent if given else path).iterdir())
+        # Of two forms of one part, that with the ending of the file that was named.
+        files.sort(key=lambda file: (file != path, file.suffix != path.suffix, file.name))
+        networks: dict[str, dict[str, Path]] = {}
+        for file in files:
+            match = pattern.fullmatch(file.name)
+            if match and (not given or match[1].lower() == given[1].lower()):
+                found = networks.setdefault((given or match)[1], {})
+                found.setdefault(parts[match[2].lower()], file)
+        return networks
