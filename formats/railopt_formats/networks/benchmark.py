@@ -1,6 +1,5 @@
 """The route benchmarks as three tables: nodes, links each way, and demand."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +45,7 @@ def read(path: Path, options: TableOptions) -> Reading:
     return draft.reading(serve_all_stations=True)
 
 
-def _rows(path: Path, row_type: type, options: TableOptions) -> Iterator[Row]:
+def _rows(path: Path, row_type: type, options: TableOptions) -> list[Row]:
     """With cells by attribute. They are checked here, since rows are merged before validation."""
     fields = columns(row_type)
     sheet = lone_sheet(path, spellings(fields), options.encoding)
@@ -60,9 +59,14 @@ def _rows(path: Path, row_type: type, options: TableOptions) -> Iterator[Row]:
             if fault := _fault(field, row.get(field.name)):
                 place = reader.locate(("rows", number, field.name))
                 reader.errors.append(f"{path}: {place}: {fault}")
-        cells = {field.attribute: row[field.name] for field in fields if field.name in row}
-        yield Row(cells, f"{path.name}, {reader.locate(('rows', number))}")
     reader.finish()
+    return [
+        Row(
+            {field.attribute: row[field.name] for field in fields if field.name in row},
+            f"{path.name}, {reader.locate(('rows', number))}",
+        )
+        for number, row in enumerate(rows)
+    ]
 
 
 def _fault(field: Column, cell: Any) -> str | None:

@@ -60,7 +60,7 @@ class Draft:
         def locate(place: Place) -> str:
             table, row = (*place, "", "")[:2]
             if table in tables and isinstance(row, int):
-                return tables[str(table)][row].place
+                return tables[str(table)][row].place.removeprefix(f"{self.source.name}, ")
             return ", ".join(map(str, place))
 
         document = {"kind": "network-design", "version": 1, "name": self.name}
