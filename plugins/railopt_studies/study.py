@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, TypeVar
 
 import railopt
 from railopt import InputError, Problem
-from railopt.plugin import Chart, Command, Result, add_outputs, counted, write_outputs
+from railopt.plugin import (
+    Chart,
+    Command,
+    Result,
+    Solver,
+    add_outputs,
+    counted,
+    solvers,
+    suggest,
+    write_outputs,
+)
 
 if TYPE_CHECKING:
     from railopt_studies.execution import Executor
@@ -31,6 +41,16 @@ def require_kind(problem: object, expected: type[P], study: str) -> P:
         raise InputError(f"{study} takes a {expected.kind} problem, not {given}")
     checked: P = railopt.load(problem)
     return checked
+
+
+def named_solver(kind: str, solver: str | Solver | None) -> Solver | None:
+    """The solver of a name, for a study that has yet to make the problems that it will solve."""
+    if not isinstance(solver, str):
+        return solver
+    known = {each.name: each for each in solvers(kind)}
+    if solver not in known:
+        raise InputError(f"there is no {kind} solver {solver!r}{suggest(solver, known)}")
+    return known[solver]
 
 
 def study_command(

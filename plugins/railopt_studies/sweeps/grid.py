@@ -11,6 +11,7 @@ from railopt import InputError, Problem
 from railopt.plugin import Declined, Solver, check_limits, columns, suggest
 from railopt.plugin import solvers as installed_solvers
 from railopt_studies.execution import Executor, Job
+from railopt_studies.study import named_solver
 from railopt_studies.sweeps.changes import Change, How, changed
 from railopt_studies.sweeps.results import Sweep, SweepRun
 
@@ -48,9 +49,9 @@ def sweep(
         for how, given in kinds.items()
         for target, values in (given or {}).items()
     ]
-    chosen = [_solver(problem, solver) for solver in _values("solvers", solvers or [None])]
+    chosen = [named_solver(problem.kind, each) for each in _values("solvers", solvers or [None])]
     seeds = _values("seeds", seeds)
-    if (size := math.prod(map(len, [*axes, chosen, seeds]))) > MOST_RUNS:
+    if (size := math.prod(map(len, axes)) * len(chosen) * len(seeds)) > MOST_RUNS:
         raise InputError(f"the grid has {size:,} runs, and the limit is {MOST_RUNS:,}; thin it")
     for seed in seeds:
         check_limits(time_limit, gap, seed, threads)
@@ -69,7 +70,10 @@ def sweep(
         for changes, solver, seed in points
     ]
     endings = (executor or Executor()).run(jobs)
-    runs = (SweepRun.of(problem, *point, end) for point, end in zip(points, endings, strict=True))
+    runs = (
+        SweepRun.of(problem, changes, solver, seed, ending)
+        for (changes, solver, seed), ending in zip(points, endings, strict=True)
+    )
     return Sweep(problem, tuple(runs))
 
 
@@ -80,15 +84,6 @@ def _values(name: str, given: Any) -> list[Any]:
     if not values:
         raise InputError(f"{name} needs at least one value")
     return [value.item() if hasattr(value, "item") else value for value in values]
-
-
-def _solver(problem: Problem, solver: str | Solver | None) -> Solver | None:
-    if not isinstance(solver, str):
-        return solver
-    known = {each.name: each for each in installed_solvers(problem.kind)}
-    if solver not in known:
-        raise InputError(f"there is no {problem.kind} solver {solver!r}{suggest(solver, known)}")
-    return known[solver]
 
 
 def _refuse_mistakes(

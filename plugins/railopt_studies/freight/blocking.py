@@ -1,0 +1,110 @@
+"""The two policies that ignore capacity until a train is made up (Kraft's scenarios 1 and 2).
+
+A car is classified into a block, and stays in it. Each train takes its longest blocks first, and
+the cars of a block in the order they came. The rest wait for the next train with that block.
+"""
+
+import functools
+import heapq
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from statistics import fmean
+
+import networkx
+
+from railopt.kinds.car_scheduling.running import DAY
+from railopt_studies.freight.history import History, Journey
+from railopt_studies.freight.request import Request
+from railopt_studies.freight.router import Router
+from railopt_studies.freight.traffic import Call
+
+#: From a request, a yard and a time to the yard that the cars are blocked for; None if none serves.
+Classifier = Callable[[Request, str, int], str | None]
+
+
+def fixed_blocking(router: Router) -> Classifier:
+    """A table by yard, destination and traffic class, of the way that is quickest on average."""
+    span = router.timetable.horizon_days * DAY
+
+    @functools.cache
+    def flat_network(traffic: int) -> "networkx.DiGraph[str]":
+        times = defaultdict(list)
+        for ride in itertools.compress(router.rides, router.network.takes[traffic]):
+            times[ride.destination, ride.origin].append(ride.classified - ride.depart)
+        backwards: networkx.DiGraph[str] = networkx.DiGraph()
+        backwards.add_nodes_from(router.railroad.names.yards)
+        for block, seconds in times.items():
+            backwards.add_edge(*block, weight=fmean(seconds) + span / len(seconds) / 2)
+        return backwards
+
+    @functools.cache
+    def table(destination: str, traffic: str | None) -> dict[str, str]:
+        backwards = flat_network(router.railroad.names.traffic.get(traffic, 0))
+        paths = networkx.single_source_dijkstra_path(backwards, destination)
+        return {yard: path[-2] for yard, path in paths.items() if yard != destination}
+
+    return lambda request, yard, _: table(request.destination, request.traffic).get(yard)
+
+
+def shortest_path(router: Router) -> Classifier:
+    """The first block of the cheapest trip from here and now, as if every train were empty."""
+
+    def classify(request: Request, yard: str, time: int) -> str | None:
+        rides = router.best(router.demand(replace(request.as_shipment(), origin=yard, ready=time)))
+        return router.rides[rides[0]].destination if rides else None
+
+    return classify
+
+
+def run_blocking(router: Router, calls: Sequence[Call], end: int, classify: Classifier) -> History:
+    history, room, serial = History(), router.network.room.copy(), itertools.count()
+    tracks: dict[tuple[str, str | None], list[Journey]] = defaultdict(list)
+    inbound = [
+        (request.ready_seconds, next(serial), request.origin, Journey(call, request.cars, ()))
+        for call, (_, request, _) in enumerate(calls)
+    ]
+    heapq.heapify(inbound)
+    traffic = [router.railroad.names.traffic.get(call.request.traffic, 0) for call in calls]
+    longest_first = sorted(
+        (ride.depart, -len(ride.segments), number)
+        for number, ride in enumerate(router.rides)
+        if ride.depart < end
+    )
+    for now, _, number in longest_first:
+        while inbound and inbound[0][0] <= now:
+            time, _, yard, cut = heapq.heappop(inbound)
+            tracks[yard, classify(calls[cut.call].request, yard, time)].append(cut)
+
+        ride, takes = router.rides[number], router.network.takes[:, number]
+        spanned = room[ride.segments.start : ride.segments.stop]
+        track = tracks[ride.origin, ride.destination]
+        boarding, track[:] = _make_up(track, spanned.min(), lambda c, t=takes: t[traffic[c]])
+        for cut in boarding:
+            spanned -= cut.cars
+            moved = cut._replace(rides=(*cut.rides, number))
+            if ride.destination == calls[cut.call].request.destination:
+                history.journeys.append(moved)
+            else:
+                heapq.heappush(inbound, (ride.classified, next(serial), ride.destination, moved))
+    history.journeys += [cut for *_, cut in inbound]
+    history.journeys += [cut for track in tracks.values() for cut in track]
+    return history
+
+
+def _make_up(
+    track: list[Journey], room: float, welcome: Callable[[int], bool]
+) -> tuple[list[Journey], list[Journey]]:
+    """The cars that board, and those that are left."""
+    boarding, left = [], []
+    for place, cut in enumerate(track):
+        if room < 1:
+            return boarding, left + track[place:]
+        cars = int(min(cut.cars, room)) if welcome(cut.call) else 0
+        room -= cars
+        if cars:
+            boarding.append(cut._replace(cars=cars))
+        if cars < cut.cars:
+            left.append(cut._replace(cars=cut.cars - cars))
+    return boarding, left

@@ -1,0 +1,55 @@
+"""A simulation's pictures."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from railopt import Table
+from railopt.plugin import Chart
+from railopt_studies.freight.intervals import CONFIDENCE, Difference
+
+
+def contribution(measures: Mapping[str, Mapping[str, float | None]]) -> Chart:
+    heights = [row["contribution"] for row in measures.values()]
+    bars = [{"type": "bar", "x": list(measures), "y": heights}]
+    caption = "Revenue less cost of the cars delivered. Penalties are not counted."
+    return Chart("Contribution", _figure(bars, "Policy", "Contribution"), caption)
+
+
+def differences(rows: Sequence[Difference]) -> Chart:
+    reach = [0.0 if row.high is None else row.high - row.difference for row in rows]
+    points = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [row.difference for row in rows],
+        "y": [f"{row.policy} against {row.against}" for row in rows],
+        "error_x": {"type": "data", "array": reach},
+    }
+    caption = f"On the same calls, with {CONFIDENCE:.0%} intervals paired by {rows[0].paired_by}."
+    return Chart("Differences", _figure([points], "More contribution", ""), caption)
+
+
+def inventory(cars: Mapping[str, Sequence[float]]) -> Chart:
+    lines = [
+        {"type": "scatter", "mode": "lines", "name": policy, "y": list(series)}
+        for policy, series in cars.items()
+    ]
+    caption = (
+        "Ready and not yet delivered. A line that keeps rising is a railroad that falls behind."
+    )
+    return Chart("Cars on the railroad", _figure(lines, "Hour", "Cars"), caption)
+
+
+def lateness(table: Table) -> Chart:
+    rows = [row for row in table.records() if row["against"] == "base"]
+    days = [row["days_late"] for row in rows]
+    bars = [
+        {"type": "bar", "name": policy, "x": days, "y": [row[policy] for row in rows]}
+        for policy in table.columns[2:]
+    ]
+    caption = "The base delivery is that of the cheapest trip on empty trains."
+    return Chart("Lateness", _figure(bars, "Days after the base delivery", "Cars"), caption)
+
+
+def _figure(traces: Sequence[Mapping[str, Any]], across: str, up: str) -> dict[str, Any]:
+    axes = {"xaxis": {"title": {"text": across}}, "yaxis": {"title": {"text": up}}}
+    return {"data": list(traces), "layout": axes}

@@ -1,0 +1,122 @@
+"""``railopt quote`` and ``railopt simulate``."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+from typing import Any
+
+from railopt import InputError
+from railopt.plugin import (
+    Result,
+    add_limit_arguments,
+    add_pairs,
+    add_problem_arguments,
+    limits_from,
+    problem_from,
+    solution_from,
+    suggest,
+)
+from railopt_studies.freight.request import Request
+from railopt_studies.freight.scenario import POLICIES, REPLICATIONS, Scenario
+from railopt_studies.freight.solvers import FreightSolvers
+from railopt_studies.study import add_executor_arguments, executor_from, study_command
+
+#: The fields of a request that have no default, and their flags.
+_NEEDED = {"origin": "from", "destination": "to"} | {n: n for n in ("ready", "cars", "revenue")}
+
+
+def _add_solvers(parser: ArgumentParser) -> None:
+    for task, kind in (("pricing", "segment-pricing"), ("scheduling", "car-scheduling")):
+        parser.add_argument(f"--{task}-solver", metavar="NAME", help=f"a {kind} solver")
+        add_pairs(parser, f"--{task}-option", "an option of that solver")
+    add_limit_arguments(parser)
+
+
+def _solvers(args: Namespace) -> FreightSolvers:
+    return FreightSolvers(
+        pricing=args.pricing_solver,
+        scheduling=args.scheduling_solver,
+        pricing_options=dict(args.pricing_option),
+        scheduling_options=dict(args.scheduling_option),
+        **limits_from(args),
+    )
+
+
+def _configure_quote(parser: ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    parser.add_argument("--prices", metavar="SOLUTION", help="default: solve the problem first")
+    add = parser.add_argument_group("the request; money is for one car").add_argument
+    add("--from", dest="origin", metavar="YARD", help="where the cars are")
+    add("--to", dest="destination", metavar="YARD", help="where they must go")
+    add("--ready", metavar="HH:MM", help="when they may leave: 32:00 is 08:00 on day 1")
+    add("--cars", type=int, metavar="N", help="how many")
+    add("--revenue", type=float, metavar="R", help="what a car pays")
+    add("--patience-days", type=float, metavar="D", help="the delay that half decline (default: 2)")
+    add("--hourly-cost", type=float, metavar="C", help="from ready to delivery (default: 0)")
+    add("--distance-cost", type=float, metavar="C", help="a unit of distance (default: 0)")
+    add("--traffic", metavar="CLASS", help="its traffic class")
+    add("--forecast", metavar="ID", help="take whatever is not given from this forecast")
+    _add_solvers(parser)
+
+
+def _quote(args: Namespace) -> Result:
+    from railopt_studies.freight.session import quote
+
+    problem = problem_from(args)
+    request = _request(args, {row.id: row for row in getattr(problem, "forecasts", ())})
+    prices = solution_from(args.prices) if args.prices else None
+    return quote(problem, request, prices, solvers=_solvers(args))
+
+
+def _request(args: Namespace, forecasts: dict[str, Any]) -> Request:
+    given = {f.name: value for f in fields(Request) if (value := vars(args)[f.name]) is not None}
+    if (name := args.forecast) in forecasts:
+        return Request.from_forecast(forecasts[name], **given)
+    if name is not None:
+        raise InputError(f"the problem has no forecast {name!r}{suggest(name, forecasts)}")
+    if missing := [f"--{flag}" for field, flag in _NEEDED.items() if field not in given]:
+        raise InputError(f"the request needs {', '.join(missing)}; or name a --forecast")
+    return Request(**given)
+
+
+def _configure_simulate(parser: ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    add = parser.add_argument
+    add("--policy", action="append", choices=POLICIES, help="may be repeated (default: all)")
+    for flag, kind, metavar, purpose in (
+        ("hours", float, "H", "how long the railroad runs"),
+        ("replications", int, "N", "draws of the traffic"),
+        ("notice_hours", float, "H", "the longest from a call until its cars are ready"),
+        ("replan_hours", float, "H", "the least time between two car schedules"),
+        ("lookahead_days", int, "D", "the days of forecasts that prices are for"),
+    ):
+        default = getattr(Scenario, flag, REPLICATIONS)
+        purpose += f" (default: {default:g})"
+        add(
+            f"--{flag.replace('_', '-')}", type=kind, default=default, metavar=metavar, help=purpose
+        )
+    _add_solvers(parser)
+    add_executor_arguments(parser)
+
+
+def _simulate(args: Namespace) -> Result:
+    from railopt_studies.freight.simulation import simulate
+
+    return simulate(
+        problem_from(args),
+        policies=args.policy or POLICIES,
+        solvers=_solvers(args),
+        executor=executor_from(args),
+        **{field.name: getattr(args, field.name) for field in fields(Scenario)},
+        replications=args.replications,
+    )
+
+
+QUOTE = study_command(
+    "quote", "Offer a new freight shipment its most profitable delivery.", _configure_quote, _quote
+)
+SIMULATE = study_command(
+    "simulate",
+    "Run a freight railroad on random calls, under four policies.",
+    _configure_simulate,
+    _simulate,
+)

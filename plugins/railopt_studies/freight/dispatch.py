@@ -1,0 +1,169 @@
+"""The two policies that give every car a trip with room (Kraft's scenarios 3 and 4).
+
+A call is placed at once, in the room that is left, and the car scheduler later lets dearer cars
+bump cheaper ones. Once a car is classified at a yard, its next ride is locked.
+"""
+
+import functools
+import heapq
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from railopt.kinds.car_scheduling import Shipment
+from railopt.kinds.car_scheduling.running import DAY, HOUR
+from railopt.kinds.segment_pricing import SegmentPricingProblem
+from railopt_studies.freight.history import History, Journey
+from railopt_studies.freight.ledger import Ledger
+from railopt_studies.freight.offering import make_quote
+from railopt_studies.freight.replanning import replan, reprice
+from railopt_studies.freight.router import Router, Trip
+from railopt_studies.freight.scenario import Scenario
+from railopt_studies.freight.solvers import FreightSolvers
+from railopt_studies.freight.traffic import Call, still_to_call
+
+
+class Dispatcher:
+    """Accepts every call, and schedules the cars at the least cost."""
+
+    def __init__(
+        self,
+        problem: SegmentPricingProblem,
+        router: Router,
+        scenario: Scenario,
+        solvers: FreightSolvers,
+    ) -> None:
+        self.problem, self.router, self.scenario, self.solvers = problem, router, scenario, solvers
+        self.ledger, self.history, self.now = Ledger(router), History(), 0
+        #: By shipment of the ledger: its journey so far, with the ride that it is locked to.
+        self._journeys: dict[str, Journey] = {}
+        self._events: list[tuple[int, int, Callable[[], None]]] = []
+        self._serial = itertools.count()
+        #: What room is worth to calls still to come, and to the cars on the books.
+        self.prices = self._schedule_prices = router.railroad.no_prices()
+        #: The calls since the last replan that did not get their cheapest trip.
+        self._contested: set[int] = set()
+        self._replanned = -math.inf
+        self._longest_run = max((ride.arrive // DAY - ride.day for ride in router.rides), default=0)
+        # Trains run as long after the last forecast that is looked at as they do in the problem.
+        last_ready = max((row.ready // DAY for row in problem.forecasts), default=0)
+        self._days_ahead = scenario.lookahead_days + max(0, problem.horizon_days - last_ready - 1)
+
+    def run(self, calls: Sequence[Call]) -> History:
+        for number, call in enumerate(calls):
+            self.at(call.time, functools.partial(self.answer, number, call))
+        end = self.scenario.end
+        while self._events and self._events[0][0] < end:
+            self.now, _, event = heapq.heappop(self._events)
+            event()
+        for journey in self._journeys.values():
+            left = tuple(ride for ride in journey.rides if self.router.rides[ride].depart < end)
+            self.history.journeys.append(journey._replace(rides=left))
+        return self.history
+
+    def at(self, time: int, event: Callable[[], None]) -> None:
+        heapq.heappush(self._events, (time, next(self._serial), event))
+
+    def answer(self, number: int, call: Call) -> None:
+        shipment, router = call.request.as_shipment(), self.router
+        free = router.railroad.no_prices()
+        trips = router.fit(router.demand(shipment), shipment.cars, free, self.ledger.room)
+        for trip in trips:
+            self.enter(
+                Journey(number, trip.cars, (), router.delivery(trip.rides)), shipment, [trip]
+            )
+        if stranded := shipment.cars - sum(trip.cars for trip in trips):
+            self.history.journeys.append(Journey(number, stranded, ()))
+        self.note_contest(number, shipment, trips)
+
+    def note_contest(self, number: int, shipment: Shipment, trips: Sequence[Trip]) -> None:
+        """Cars that get their cheapest trip give no cause to replan."""
+        cheapest = self.router.best(self.router.demand(shipment))
+        if any(trip.rides != cheapest for trip in trips):
+            self._contested.add(number)
+
+    def enter(self, journey: Journey, shipment: Shipment, trips: Sequence[Trip]) -> None:
+        """Put cars on the books until they are next classified, or delivered."""
+        name, until = str(next(self._serial)), shipment.ready
+        if journey.rides:
+            ride = self.router.rides[journey.rides[-1]]
+            until = ride.arrive if ride.destination == shipment.destination else ride.classified
+        self._journeys[name] = journey
+        self.ledger.enter(replace(shipment, id=name, cars=journey.cars), trips)
+        self.at(until, functools.partial(self._classify, name))
+
+    def _classify(self, name: str) -> None:
+        if self._contested and self.now >= self._replanned + self.scenario.replan_hours * HOUR:
+            self._replan()
+        journey, (shipment, trips) = self._journeys.pop(name), self.ledger.remove(name)
+        if shipment.locked_to == shipment.destination:
+            self.history.journeys.append(journey)
+            return
+        by_ride = defaultdict(list)
+        for cars, rides in trips:
+            onward = rides[1:] if journey.rides else rides
+            by_ride[onward[0]].append(Trip(cars, onward))
+        for number, together in by_ride.items():
+            ride, cars = self.router.rides[number], sum(trip.cars for trip in together)
+            # They stay on the books while they ride: a later stop must not sell their room.
+            locked = replace(
+                shipment,
+                origin=ride.origin,
+                ready=ride.depart,
+                locked_train=ride.train,
+                locked_day=ride.day,
+                locked_to=ride.destination,
+            )
+            self.enter(
+                journey._replace(cars=cars, rides=(*journey.rides, number)), locked, together
+            )
+
+    def _replan(self) -> None:
+        self._schedule_prices = replan(
+            self.ledger,
+            self.solvers,
+            self.window(),
+            newcomers={name for name, row in self._journeys.items() if row.call in self._contested},
+            old_prices=self._schedule_prices,
+            worth=self.prices,
+        )
+        self._contested, self._replanned = set(), self.now
+        self.history.replans += 1
+
+    def window(self) -> range:
+        """The days whose trains are still of use, with all those that cars are planned on."""
+        today, rides = self.now // DAY, self.router.rides
+        trips = itertools.chain.from_iterable(self.ledger.trips.values())
+        days = {rides[ride].day for trip in trips for ride in trip.rides}
+        days |= {max(0, today - self._longest_run), today + self._days_ahead - 1}
+        return range(min(days), max(days) + 1)
+
+
+class BookingOffice(Dispatcher):
+    """Prices the segments each day, quotes by those prices, and commits to what is accepted."""
+
+    def run(self, calls: Sequence[Call]) -> History:
+        for day in range(self.scenario.days):
+            self.at(day * DAY, self._reprice)
+        return super().run(calls)
+
+    def _reprice(self) -> None:
+        forecasts = still_to_call(self.problem, self.scenario, self.now)
+        ahead = replace(self.problem, forecasts=forecasts)
+        self.prices = reprice(self.ledger, self.solvers, ahead, self.window(), self.prices)
+        self.history.repricings += 1
+
+    def answer(self, number: int, call: Call) -> None:
+        quote = make_quote(self.router, call.request, self.prices, self.ledger.room)
+        if quote.refusal:
+            self.history.refused[number] += quote.refusal.cars
+        for part in quote.parts:
+            if part.acceptance <= call.reluctance:
+                self.history.declined[number] += part.cars
+                continue
+            shipment = quote.commitment(part)
+            trip = Trip(part.cars, self.router.numbered(part.via, part.trains, part.days))
+            self.enter(Journey(number, part.cars, (), part.delivery), shipment, [trip])
+            self.note_contest(number, shipment, [trip])

@@ -1,0 +1,129 @@
+"""One policy's history, as the figures that a simulation reports. All are plain JSON."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from railopt.kinds.car_scheduling.running import DAY, HOUR, departure
+from railopt_studies.freight.audit import audit
+from railopt_studies.freight.history import History, Journey
+from railopt_studies.freight.router import Router
+from railopt_studies.freight.traffic import Call
+
+
+class _Delivery(NamedTuple):
+    journey: Journey
+    time: int
+    #: For one car.
+    revenue: float
+    cost: float
+    base: int
+
+
+def measure(router: Router, calls: Sequence[Call], history: History, end: int) -> dict[str, Any]:
+    """Only cars that are delivered by `end` earn or cost anything, as in Kraft's section 5.6."""
+    costs, deliveries = [], []
+    for journey in history.journeys:
+        request = calls[journey.call].request
+        demand = router.demand(request.as_shipment())
+        costs.append(router.cost(demand, journey.rides) if journey.rides else 0.0)
+        last = router.rides[journey.rides[-1]] if journey.rides else None
+        if last and last.destination == request.destination and last.arrive < end:
+            cheapest = router.delivery(router.best(demand))
+            deliveries.append(_Delivery(journey, last.arrive, request.revenue, costs[-1], cheapest))
+    audit(router, calls, history, costs)
+
+    by_call = [0.0] * len(calls)
+    for row in deliveries:
+        by_call[row.journey.call] += row.journey.cars * (row.revenue - row.cost)
+
+    delivered = sum(row.journey.cars for row in deliveries)
+    base = [(row.journey.cars, row.time - row.base) for row in deliveries]
+    promised = [
+        (row.journey.cars, row.time - row.journey.commitment)
+        for row in deliveries
+        if row.journey.commitment is not None
+    ]
+    transit = [
+        (row.journey.cars, row.time - calls[row.journey.call].request.ready_seconds)
+        for row in deliveries
+    ]
+    legs = _leg_loads(router, history, end)
+    measures = {
+        "contribution": sum(by_call),
+        "revenue": sum(row.journey.cars * row.revenue for row in deliveries),
+        "called_cars": sum(call.request.cars for call in calls),
+        "refused_cars": history.refused.total(),
+        "declined_cars": history.declined.total(),
+        "delivered_cars": delivered,
+        "en_route_cars": sum(journey.cars for journey in history.journeys) - delivered,
+        "transit_hours": _mean_hours(transit),
+        "late_against_base": _late_share(base),
+        "hours_late_against_base": _mean_hours(base),
+        "late_against_commitment": _late_share(promised),
+        "hours_late_against_commitment": _mean_hours(promised),
+        "load_factor": _ratio(sum(leg[2] for leg in legs), sum(leg[3] for leg in legs)),
+        "replans": history.replans,
+        "repricings": history.repricings,
+    }
+    return {
+        "measures": measures,
+        "contribution_by_call": by_call,
+        "days_late": {"base": _by_days(base), "commitment": _by_days(promised)},
+        "legs": [[train, yard, cars / room] for train, yard, cars, room in legs],
+        "inventory": _inventory(calls, history, deliveries, end),
+    }
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole else None
+
+
+def _mean_hours(rows: list[tuple[int, int]]) -> float | None:
+    """Of (cars, seconds). An early car counts as none."""
+    total = sum(cars * max(0, seconds) for cars, seconds in rows)
+    return _ratio(total / HOUR, sum(cars for cars, _ in rows))
+
+
+def _late_share(rows: list[tuple[int, int]]) -> float | None:
+    return _ratio(sum(cars for cars, late in rows if late > 0), sum(cars for cars, _ in rows))
+
+
+def _by_days(rows: list[tuple[int, int]]) -> list[int]:
+    """The cars that are on time, up to a day late, up to two days late, and so on."""
+    days: Counter[int] = Counter()
+    for cars, late in rows:
+        days[max(0, -(-late // DAY))] += cars
+    return [days[day] for day in range(max(days, default=-1) + 1)]
+
+
+def _leg_loads(router: Router, history: History, end: int) -> list[tuple[str, str, float, int]]:
+    """For each leg with a capacity: its train and yard, and its cars and room in all."""
+    names = router.railroad.names
+    loads = np.zeros(len(names.segment_leg), dtype=np.int64)
+    for journey in history.journeys:
+        for segment in router.segments(journey.rides):
+            loads[segment] += journey.cars
+    leaves = np.array([departure(stop) for stop in names.legs], dtype=int)
+    left = leaves[names.segment_leg] + DAY * names.segment_day < end
+    runs = np.bincount(names.segment_leg[left], minlength=len(names.legs)).tolist()
+    cars = np.bincount(names.segment_leg[left], loads[left], len(names.legs)).tolist()
+    return [
+        (stop.train, stop.yard, load, count * stop.capacity)
+        for stop, count, load in zip(names.legs, runs, cars, strict=True)
+        if count and stop.capacity
+    ]
+
+
+def _inventory(
+    calls: Sequence[Call], history: History, deliveries: Sequence[_Delivery], end: int
+) -> list[int]:
+    """The cars that are ready and not yet delivered, on each hour. The last is at the end."""
+    change = np.zeros(-(-end // HOUR) + 1, dtype=np.int64)
+    for journey in history.journeys:
+        change[-(-calls[journey.call].request.ready_seconds // HOUR)] += journey.cars
+    for row in deliveries:
+        change[-(-row.time // HOUR)] -= row.journey.cars
+    return list(change.cumsum().tolist())

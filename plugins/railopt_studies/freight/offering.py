@@ -1,0 +1,89 @@
+"""The offer with the best expected profit (Kraft, 1998, sections 3.4 and 4.6)."""
+
+import numpy as np
+
+from railopt.kinds.car_scheduling.running import DAY, HOUR, segment_name
+from railopt.plugin import format_number
+from railopt.toolkit import freight
+from railopt.toolkit.compiled import Floats
+from railopt_studies.freight.quotation import Part, Quote, Reason, Refusal
+from railopt_studies.freight.request import Request
+from railopt_studies.freight.router import Rides, Router, Trip, open_prices
+
+#: Breaking a commitment costs this many times what the same delay would have cost in the offer.
+GOODWILL = 3
+#: The last traffic that a full train takes pays exactly its price, and should get an offer.
+#: So trips are chosen at prices that are lower by this share, which is more than a solver's error.
+HAIR = 1e-6
+
+
+def make_quote(router: Router, request: Request, prices: Floats, room: Floats) -> Quote:
+    """An offer that fits in `room` even if the customer takes all of it."""
+    shipment = router.demand(request.as_shipment())
+    if not (base := router.best(shipment)):
+        route = f"from {request.origin} to {request.destination}"
+        message = f"no trains within the horizon take them {route} once they are ready"
+        return Quote(request, (), Refusal(request.cars, "no_train", message), None)
+    base_delivery, patience = router.delivery(base), request.patience_days * DAY
+    customer = shipment._replace(
+        side=np.array([freight.FORECAST]),
+        due=np.array([base_delivery]),
+        revenue=np.array([request.revenue]),
+        patience=np.array([patience]),
+        unserved=np.zeros(1),
+    )
+
+    def part(trip: Trip) -> Part:
+        delivery, cost = router.delivery(trip.rides), router.cost(shipment, trip.rides)
+        price = float(prices[router.segments(trip.rides)].sum())
+        acceptance = freight.acceptance(delivery - base_delivery, patience)
+        return Part(
+            trip.cars,
+            *router.spelled(trip.rides),
+            depart=router.rides[trip.rides[0]].depart,
+            delivery=delivery,
+            delay_hours=(delivery - base_delivery) / HOUR,
+            acceptance=acceptance,
+            cost=cost,
+            price=price,
+            expected_profit=acceptance * max(0.0, request.revenue - cost - price),
+        )
+
+    room = np.where(router.on_sale, room, 0.0)
+    trips, refusal = router.fit(customer, request.cars, prices * (1 - HAIR), room), None
+    if refused := request.cars - sum(trip.cars for trip in trips):
+        for cars, rides in trips:
+            room[router.segments(rides)] -= cars
+        refusal = Refusal(refused, *_why(router, shipment, request.revenue, base, prices, room))
+    # Kraft's equation 5.1: the margin that a day's delay in the offer would be expected to lose.
+    margin = max(0.0, request.revenue - router.cost(shipment, base))
+    penalty = (1 - freight.acceptance(DAY, patience)) * margin
+    return Quote(request, tuple(map(part, trips)), refusal, base_delivery, GOODWILL * penalty)
+
+
+def _why(
+    router: Router,
+    shipment: freight.Demands,
+    revenue: float,
+    base: Rides,
+    prices: Floats,
+    room: Floats,
+) -> tuple[Reason, str]:
+    pays = f"a car pays {format_number(revenue)}"
+    if (least := router.cost(shipment, base)) >= revenue:
+        return "unprofitable", f"{pays}, and its cheapest trip costs {format_number(least)}"
+
+    def name(segment: int) -> str:
+        return segment_name(router.railroad.names.segment(segment))
+
+    full = [segment for segment in router.segments(base) if room[segment] < 1]
+    blocked = f"; the cheapest trip is full on {name(full[0])}" if full else ""
+    if not (rides := router.best(shipment, open_prices(prices, room))):
+        return "no_room", f"no trip within the horizon has room left{blocked}"
+    cost, segments = router.cost(shipment, rides), router.segments(rides)
+    costs = f"{pays}, and the best trip with room costs {format_number(cost)}"
+    if cost >= revenue:
+        return "no_room", costs + blocked
+    dearest = max(segments, key=lambda segment: prices[segment])
+    worth = f"takes room worth {format_number(float(prices[segments].sum()))} to other traffic"
+    return "priced_out", f"{costs} and {worth}, most of all on {name(dearest)}"

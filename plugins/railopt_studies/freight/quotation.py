@@ -1,0 +1,121 @@
+"""The answer to a request."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+from railopt import Table
+from railopt.kinds.car_scheduling import Shipment
+from railopt.plugin import Result, counted, format_clock, format_number
+from railopt_studies.freight.request import Request
+
+Reason = Literal["no_train", "unprofitable", "no_room", "priced_out"]
+
+
+@dataclass(frozen=True)
+class Part:
+    """Cars that are offered the same trip. Money is for one car, and times are in seconds."""
+
+    cars: int
+    via: tuple[str, ...]
+    trains: tuple[str, ...]
+    days: tuple[int, ...]
+    depart: int
+    delivery: int
+    #: After the base delivery; negative if before it.
+    delay_hours: float
+    #: The chance that the customer takes this delivery time.
+    acceptance: float
+    cost: float
+    #: The prices of its segments: what other traffic would earn with the room.
+    price: float
+    #: ``acceptance * (revenue - cost - price)``
+    expected_profit: float
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Cars that get no offer."""
+
+    cars: int
+    reason: Reason
+    message: str
+
+
+@dataclass(frozen=True, repr=False)
+class Quote(Result):
+    """The parts on offer, the most profitable first, and why the rest of the cars are refused."""
+
+    request: Request
+    parts: tuple[Part, ...]
+    refusal: Refusal | None
+    #: The delivery of the cheapest trip on empty trains; None if there is no trip.
+    base_delivery: int | None
+    #: What a car will cost if it is booked and then delivered after its commitment.
+    late_cost: float = 0.0
+
+    @property
+    def cars(self) -> int:
+        """How many are offered a trip."""
+        return sum(part.cars for part in self.parts)
+
+    @property
+    def expected_profit(self) -> float:
+        return sum(part.cars * part.expected_profit for part in self.parts)
+
+    def commitment(self, part: Part, name: str = "") -> Shipment:
+        """The shipment that a part becomes once it is accepted: due when it was promised."""
+        asked = self.request.as_shipment(name)
+        return replace(asked, cars=part.cars, due=part.delivery, late_cost=self.late_cost)
+
+    @property
+    def exit_status(self) -> int:
+        return 0 if self.parts else 1
+
+    @property
+    def summary(self) -> str:
+        lines = []
+        if self.parts:
+            times = sorted({part.delivery for part in self.parts})
+            when = f"at {_moment(times[0])}"
+            if len(times) > 1:
+                when = f"between {_moment(times[0])} and {_moment(times[-1])}"
+            split = f", in {len(self.parts)} parts" if len(self.parts) > 1 else ""
+            where = f"{counted(self.cars, 'car')} to {self.request.destination}"
+            lines.append(f"Offer to deliver {where} {when}{split}.")
+            profit = f"The expected profit is {format_number(self.expected_profit)}"
+            base = f"The base delivery, on empty trains, is {_moment(self.base_delivery or 0)}."
+            lines.append(f"{profit}, after segment prices. {base}")
+        if self.refusal:
+            lines.append(f"Refuse {counted(self.refusal.cars, 'car')}: {self.refusal.message}.")
+        return "\n".join(lines)
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        records = [_cells(part) for part in self.parts]
+        rows = [tuple(cells.values()) for cells in records]
+        title = "Offer (money is for one car)"
+        return {"parts": Table(title, tuple(Part.__dataclass_fields__), rows)}
+
+    def to_dict(self) -> dict[str, Any]:
+        base = self.base_delivery
+        return {
+            "study": "quote",
+            "request": asdict(self.request) | {"ready": format_clock(self.request.ready_seconds)},
+            "base_delivery": None if base is None else format_clock(base),
+            "cars": self.cars,
+            "expected_profit": self.expected_profit,
+            "late_cost": self.late_cost,
+            "parts": [_cells(part) for part in self.parts],
+            "refusal": asdict(self.refusal) if self.refusal else None,
+        }
+
+
+def _cells(part: Part) -> dict[str, Any]:
+    lists = {name: list(getattr(part, name)) for name in ("via", "trains", "days")}
+    times = {name: format_clock(getattr(part, name)) for name in ("depart", "delivery")}
+    return asdict(part) | lists | times
+
+
+def _moment(seconds: int) -> str:
+    day, rest = divmod(seconds, 86400)
+    return f"{format_clock(rest)} on day {day}"

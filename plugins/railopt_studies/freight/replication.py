@@ -1,0 +1,32 @@
+"""One policy on one draw of the traffic: the unit of work that the executor runs."""
+
+from typing import Any
+
+from railopt.kinds.segment_pricing import SegmentPricingProblem
+from railopt_studies.freight.blocking import fixed_blocking, run_blocking, shortest_path
+from railopt_studies.freight.dispatch import BookingOffice, Dispatcher
+from railopt_studies.freight.measures import measure
+from railopt_studies.freight.router import Router
+from railopt_studies.freight.scenario import Scenario
+from railopt_studies.freight.solvers import FreightSolvers
+from railopt_studies.freight.traffic import draw_calls
+
+_CLASSIFIERS = {"fixed-blocking": fixed_blocking, "shortest-path": shortest_path}
+_DISPATCHERS = {"car-scheduling": Dispatcher, "booking": BookingOffice}
+
+
+def replicate(
+    problem: SegmentPricingProblem,
+    scenario: Scenario,
+    solvers: FreightSolvers,
+    policy: str,
+    number: int,
+) -> dict[str, Any]:
+    """The calls depend on the seed and `number` alone, so every policy meets the same ones."""
+    router = Router(problem, scenario.timetable_days(problem))
+    calls = draw_calls(problem, scenario, number)
+    if policy in _CLASSIFIERS:
+        history = run_blocking(router, calls, scenario.end, _CLASSIFIERS[policy](router))
+    else:
+        history = _DISPATCHERS[policy](problem, router, scenario, solvers).run(calls)
+    return measure(router, calls, history, scenario.end)

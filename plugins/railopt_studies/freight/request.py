@@ -1,0 +1,84 @@
+"""What a customer asks for."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from railopt import InputError
+from railopt.kinds.car_scheduling import Shipment
+from railopt.kinds.car_scheduling.model import MOST_CARS, MOST_DAYS, MOST_MONEY
+from railopt.kinds.car_scheduling.running import DAY
+from railopt.kinds.segment_pricing import Forecast
+from railopt.plugin import parse_clock
+
+_MONEY = ("revenue", "hourly_cost", "distance_cost")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """Cars that a customer would like to ship. Revenue and costs are for one car."""
+
+    origin: str
+    destination: str
+    #: When they may leave: ``"32:00"``, or seconds from the start of day 0.
+    ready: int | str
+    cars: int
+    revenue: float
+    #: The delay at which half the customers decline an offer.
+    patience_days: float = 2.0
+    hourly_cost: float = 0.0
+    distance_cost: float = 0.0
+    traffic: str | None = None
+    #: The forecast that foresaw these cars. Once they are booked, it expects that many fewer.
+    forecast: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.origin == self.destination:
+            raise InputError(f"the origin and the destination are both {self.origin!r}")
+        if not (isinstance(self.cars, Integral) and 1 <= self.cars <= MOST_CARS):
+            raise _refusal("cars", f"a whole number from 1 to {MOST_CARS:,}", self.cars)
+        for name in _MONEY:
+            if not (isinstance(value := getattr(self, name), Real) and 0 <= value <= MOST_MONEY):
+                raise _refusal(name, f"a number from 0 to {MOST_MONEY:g}", value)
+        if not (isinstance(self.patience_days, Real) and 0 < self.patience_days < math.inf):
+            raise _refusal("patience_days", "a number above 0", self.patience_days)
+        ready = -1
+        with contextlib.suppress(ValueError, TypeError, OverflowError):
+            ready = self.ready_seconds
+        if not 0 <= ready <= MOST_DAYS * DAY:
+            raise _refusal("ready", "a time such as 32:00, for 08:00 on day 1", self.ready)
+        # NumPy's numbers, as from a data frame, would not go into a file.
+        object.__setattr__(self, "cars", int(self.cars))
+        for name in (*_MONEY, "patience_days"):
+            object.__setattr__(self, name, float(getattr(self, name)))
+
+    @classmethod
+    def from_forecast(cls, forecast: Forecast, /, **changes: Any) -> "Request":
+        """The request that a forecast foresees, for its expected cars rounded up."""
+        shared = ("origin", "destination", "ready", "revenue", "patience_days", "traffic")
+        fields = {n: getattr(forecast, n) for n in (*shared, "hourly_cost", "distance_cost")}
+        fields |= {"cars": max(1, math.ceil(forecast.expected_cars)), "forecast": forecast.id}
+        return cls(**fields | changes)
+
+    @property
+    def ready_seconds(self) -> int:
+        return parse_clock(self.ready) if isinstance(self.ready, str) else int(self.ready)
+
+    def as_shipment(self, name: str = "") -> Shipment:
+        """The same cars, with no commitment."""
+        return Shipment(
+            name,
+            self.origin,
+            self.destination,
+            self.ready_seconds,
+            self.cars,
+            self.hourly_cost,
+            self.distance_cost,
+            traffic=self.traffic,
+        )
+
+
+def _refusal(field: str, what: str, value: object) -> InputError:
+    return InputError(f"the request's {field} must be {what}, not {value!r:.60}")

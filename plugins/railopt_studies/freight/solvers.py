@@ -1,0 +1,60 @@
+"""The two solvers that a freight study calls, again and again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import railopt
+from railopt import InputError, Problem, Solution
+from railopt.kinds.car_scheduling import CarSchedulingProblem
+from railopt.kinds.segment_pricing import SegmentPricingProblem
+from railopt.plugin import Solver, check_limits, columns, suggest
+from railopt_studies.study import named_solver
+
+
+@dataclass(frozen=True, kw_only=True)
+class FreightSolvers:
+    """Solvers or their names; None is the default of the kind. The limits apply to each solve."""
+
+    scheduling: str | Solver | None = None
+    pricing: str | Solver | None = None
+    scheduling_options: Mapping[str, Any] = field(default_factory=dict)
+    pricing_options: Mapping[str, Any] = field(default_factory=dict)
+    time_limit: float | None = None
+    gap: float = 0.0
+    seed: int = 0
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        check_limits(self.time_limit, self.gap, self.seed, self.threads)
+        # A misspelt name is better said now than by every run, or after hours of bookings.
+        for kind, wanted, options in (
+            (CarSchedulingProblem.kind, self.scheduling, self.scheduling_options),
+            (SegmentPricingProblem.kind, self.pricing, self.pricing_options),
+        ):
+            if solver := named_solver(kind, wanted):
+                known = [column.name for column in columns(solver.options)]
+                for name in sorted(options.keys() - known):
+                    hint = suggest(name, known)
+                    raise InputError(f"solver {solver.name!r} has no option {name!r}{hint}")
+
+    def solve(self, problem: Problem, start: Any = None) -> Solution:
+        """Solve a problem of either kind. Given a valid `start`, the solution has a plan."""
+        pricing = isinstance(problem, SegmentPricingProblem)
+        solution = railopt.solve(
+            problem,
+            self.pricing if pricing else self.scheduling,
+            options=self.pricing_options if pricing else self.scheduling_options,
+            start=start,
+            time_limit=self.time_limit,
+            gap=self.gap,
+            seed=self.seed,
+            threads=self.threads,
+        )
+        if solution.stopped_by == "interrupt":
+            raise KeyboardInterrupt  # it was meant for the study, not for one of its solves
+        return solution
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {key: v.name if isinstance(v, Solver) else v for key, v in values.items()}
