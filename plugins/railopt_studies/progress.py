@@ -44,6 +44,7 @@ class Meter:
         seconds, fresh = time.monotonic() - self._began, self._done - self._done_before
         whole = "" if self._total is None else f" of {self._total:,}"
         line = f"{self._noun.capitalize()}: {self._done:,}{whole} in {seconds:.0f} s"
-        if self._total is not None and fresh and self._done < self._total:
+        # The first steps include starting up, and would make a poor estimate.
+        if self._total is not None and fresh > 1 + self._total // 20 and self._done < self._total:
             line += f", about {seconds / fresh * (self._total - self._done):.0f} s to go"
         return line

@@ -8,6 +8,8 @@ import contextlib
 import logging
 import secrets
 from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
+from itertools import islice
 from typing import Any
 
 from railopt import InputError
@@ -17,6 +19,7 @@ from railopt_studies.execution.local import Workers
 log = logging.getLogger("railopt")
 
 _CONNECT_SECONDS = 10
+_FEWEST_SENT = 16
 
 #: On a Dask worker: the processes of each study that it is serving.
 _serving: dict[str, Workers] = {}
@@ -31,19 +34,33 @@ def run_on_cluster(
 
         if not client.nthreads():
             log.warning("the scheduler at %s has no workers yet; waiting for some", address)
-        study = secrets.token_hex(8)
-        futures = {
-            client.submit(_attempt, study, job, key=f"railopt-{study}{job.key}"): job
-            for job in jobs
-        }
+        study, waiting = secrets.token_hex(8), iter(jobs)
+        sent: dict[Any, Job] = {}
+        endings = as_completed(loop=client.loop)
+
+        def top_up() -> None:
+            """Each job carries its problem, so the scheduler gets only enough to stay busy."""
+            wanted = max(_FEWEST_SENT, 3 * sum(client.nthreads().values()))
+            for job in islice(waiting, max(0, wanted - len(sent))):
+                future = client.submit(_attempt, study, job, key=f"railopt-{study}{job.key}")
+                sent[future] = job
+                endings.add(future)
+
         try:
-            for future in as_completed(futures, loop=client.loop):
-                yield futures[future], _ending(future, futures[future], address)
-                future.release()
+            top_up()
+            for future in endings:
+                job = sent.pop(future)
+                yield job, _ending(future, job)
+                top_up()
+        except (OSError, CancelledError) as error:
+            raise InputError(
+                f"the scheduler at {address} was lost, or cancelled the study; "
+                "run the study again to resume it"
+            ) from error
         finally:
             if client.status == "running":
                 with contextlib.suppress(Exception):  # a worker may be gone, or lack railopt
-                    client.cancel(list(futures))
+                    client.cancel(list(sent))
                     client.run(_dismiss, study, on_error="ignore")
 
 
@@ -61,11 +78,9 @@ def _connect(address: str) -> Any:
         ) from error
 
 
-def _ending(future: Any, job: Job, address: str) -> Finished:
+def _ending(future: Any, job: Job) -> Finished:
     if future.cancelled():
-        raise InputError(
-            f"the scheduler at {address} was lost, or cancelled the study; run it again to resume"
-        )
+        raise CancelledError
     try:
         finished: Finished = future.result()
     except Exception as error:

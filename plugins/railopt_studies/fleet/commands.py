@@ -18,6 +18,7 @@ from railopt.plugin import (
     output_path,
     problem_from,
 )
+from railopt_studies.fleet.derived import DerivedFleet
 from railopt_studies.fleet.example import corridor_patronage
 from railopt_studies.fleet.patronage import PatronageProblem, flaws
 from railopt_studies.study import folder_path, save_all, study_command
@@ -60,7 +61,7 @@ def _derive(study: str, args: Namespace) -> Result:
     targets = [path for path in (args.save_problem, args.save_solution) if path]
     # Counted among the outputs, so that they too may not overwrite the input.
     problem = problem_from(Namespace(**{**vars(args), "output": [*args.output, *targets]}))
-    found = getattr(railopt_studies, study)(problem, **_solving_from(args))
+    found: DerivedFleet = getattr(railopt_studies, study)(problem, **_solving_from(args))
     for subject, path in ((found.problem, args.save_problem), (found.solution, args.save_solution)):
         if path:
             railopt.save(subject, path)
