@@ -14,8 +14,8 @@ from railopt_formats.text import marked_encoding
 
 # The first that a file uses is its separator, so that names may hold those after it.
 _SEPARATORS = (r"\|", r"\t", ";", ",", r" [-\u2013] ", r"[-\u2013]", r"\s")
-_NUMBERED = re.compile(r"([^:]*:)?\s*[^\W\d]*\d+([-\u2013|,;\s]+[^\W\d]*\d+)+\s*([@#].*)?")
-_NAMED = re.compile(r"[^,;\t]*[-\u2013|][^,;\t]*")
+_NUMBERED = re.compile(r"([^:]*:)?\s*[^\W\d]*\d+([-\u2013|,;\s]+[^\W\d]*\d+)+[,;\s]*([@#].*)?")
+_NAMED = re.compile(r"[^,;\t]*[-\u2013|][^,;\t#]*(#.*)?")
 _WRITABLE = re.compile(r"[^|:@#\x00-\x1f]+")
 
 
@@ -24,8 +24,9 @@ def recognises(path: Path) -> bool:
     data = read_bytes(path)[: 1 << 12]
     text = data.decode(marked_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
     lines = [line for line in map(str.strip, text.splitlines()) if line and line[0] != "#"]
-    lines = lines[_heading_size(lines) :][:2]
-    return bool(lines) and all(_NUMBERED.fullmatch(x) or _NAMED.fullmatch(x) for x in lines)
+    lines = lines[_heading_size(lines) :][:20]
+    alike = [bool(_NUMBERED.fullmatch(line) or _NAMED.fullmatch(line)) for line in lines]
+    return 2 * sum(alike) > len(alike) and alike[0]
 
 
 def read(path: Path, options: TextOptions) -> Reading:
