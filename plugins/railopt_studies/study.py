@@ -4,7 +4,7 @@ import logging
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import railopt
 from railopt import InputError, Problem
@@ -32,6 +32,20 @@ class Study(Result):
     def charts(self) -> Iterable[Chart]:
         """Its curves, for an HTML report."""
         return ()
+
+
+def words(name: str) -> str:
+    """A field's name as a sentence or a chart has it."""
+    return name.replace("_", " ").replace(".", " ")
+
+
+def figure(
+    traces: Iterable[Mapping[str, Any]], across: str, up: str, **layout: Any
+) -> dict[str, Any]:
+    """A Plotly figure with titled axes. `layout` may say more of `xaxis` and `yaxis`."""
+    for axis, title in (("xaxis", across), ("yaxis", up)):
+        layout[axis] = {"title": {"text": words(title).capitalize()}, **layout.get(axis, {})}
+    return {"data": list(traces), "layout": layout}
 
 
 def require_kind(problem: object, expected: type[P], study: str) -> P:

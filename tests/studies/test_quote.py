@@ -123,6 +123,9 @@ def test_each_part_is_the_best_of_all_trips_in_the_room_left(seed):
         if found.refusal:
             assert all(profit <= 1e-9 * unit for profit, _ in profits())
             assert (found.refusal.reason == "no_train") == (not ways)
+            margin = max((row.revenue - trip.cost for _, trip in profits()), default=0)
+            if abs(margin) > 1e-9 * unit:
+                assert (found.refusal.reason == "priced_out") == (margin > 0)
 
 
 def test_the_command_quotes_from_saved_prices(cli, tmp_path):
@@ -135,7 +138,7 @@ def test_the_command_quotes_from_saved_prices(cli, tmp_path):
     rows = list(csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines()))
     assert [int(row["cars"]) for row in rows] == [part["cars"] for part in done.json["parts"]]
     assert len(rows) > 1
-    assert "Offer to deliver" in page.read_text()
+    assert all(words in page.read_text() for words in ("Offer to deliver", "Price of the room"))
 
 
 def test_prices_of_another_problem_apply_by_train_and_day(caplog):

@@ -44,6 +44,19 @@ def test_columns_and_settings_scale_and_tables_grow():
     assert curves[1]["y"] == pytest.approx(waits[1::2])
 
 
+def test_the_headline_and_charts_are_in_words():
+    vary = {"demand_factor": [0.7, 1.3], "turnaround_minutes": [10, 30]}
+    found = sweep(railopt.example("corridor"), vary=vary, executor=HERE)
+    cars = [run.metrics["cars"] for run in found.runs]
+    assert found.summary.splitlines()[0] == (
+        f"Cars: {min(cars)} to {max(cars)}, "
+        "with demand factor 0.7 to 1.3 and turnaround minutes 10 to 30."
+    )
+    first, second, *_ = charts(found)
+    assert (first.title, second.title) == ("Cars by demand factor", "Distance by demand factor")
+    assert first.figure["data"][0]["name"] == "Turnaround minutes 10"
+
+
 def test_whole_numbers_stay_whole_and_empty_cells_stay_empty():
     problem = railopt.example("four-yards-6")
     for axes, capacity in (

@@ -1,6 +1,6 @@
 """A year's patronage on a corridor. Fourer's terminals and segments; the rest is made up."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from railopt_studies.fleet.patronage import Band, Market, PatronageProblem, Station, Stop
 
@@ -17,6 +17,8 @@ _STATIONS = {
     "Providence": (413, 340, 2, False),
     "Boston": (457, 385, 5, True),
 }
+#: Trains leave each terminal hourly between these hours, so the first and last run part of the way.
+_OPENS, _CLOSES = 5, 21
 #: From hour, to hour, and the share that leaves a larger city then, or arrives in one.
 _BANDS = [(6, 9, 18, 30), (9, 12, 15, 25), (12, 16, 22, 20), (16, 19, 35, 17), (19, 22, 10, 8)]
 
@@ -26,7 +28,7 @@ def corridor_patronage() -> PatronageProblem:
     stops = [
         stop
         for way, route in (("N", names), ("S", names[::-1]))
-        for hour in range(5, 20)
+        for hour in range(_CLOSES)
         for stop in _train(f"{way}{hour}", route, hour * _HOUR)
     ]
     return PatronageProblem(
@@ -49,15 +51,23 @@ def corridor_patronage() -> PatronageProblem:
 
 
 def _train(name: str, route: list[str], depart: int) -> list[Stop]:
-    first_mile, first_minute, *_ = _STATIONS[route[0]]
-    stops = []
-    for station in route:
-        mile, minute, *_ = _STATIONS[station]
-        time = depart + 60 * abs(minute - first_minute)
-        arrive = None if station == route[0] else time - 60
-        leave = None if station == route[-1] else time
-        stops.append(Stop(name, station, arrive, leave, abs(mile - first_mile)))
-    return stops
+    first_minute = _STATIONS[route[0]][1]
+    times = [depart + 60 * abs(_STATIONS[station][1] - first_minute) for station in route]
+    terminals = [place for place, station in enumerate(route) if _STATIONS[station][3]]
+    served = [(a, b) for a, b in pairwise(terminals) if _OPENS <= times[a] / _HOUR < _CLOSES]
+    if not served:
+        return []
+    first, last = served[0][0], served[-1][1]
+    return [
+        Stop(
+            name,
+            route[place],
+            None if place == first else times[place] - 60,
+            None if place == last else times[place],
+            abs(_STATIONS[route[place]][0] - _STATIONS[route[first]][0]),
+        )
+        for place in range(first, last + 1)
+    ]
 
 
 def _market(one: str, other: str) -> Market:

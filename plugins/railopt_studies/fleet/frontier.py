@@ -10,7 +10,7 @@ from railopt.kinds.fleet import FleetProblem
 from railopt.kinds.fleet.model import MEASURES
 from railopt.kinds.fleet.words import vehicles
 from railopt.plugin import Chart, counted, format_number
-from railopt_studies.study import Study
+from railopt_studies.study import Study, figure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -76,17 +76,17 @@ class Frontier(Study):
         first, second = self.measures
         xs, ys = ([corner.metrics[name] for corner in self.corners] for name in self.measures)
         labels = [
-            {"x": sum(x) / 2, "y": sum(y) / 2, "text": f"ratio {format_number(ratio)}"}
+            {"x": sum(x) / 2, "y": sum(y) / 2, "text": f"{self._amount(second, ratio)} saved"}
             for x, y, ratio in zip(pairwise(xs), pairwise(ys), self.ratios, strict=True)
         ]
-        layout = {
-            "xaxis": {"title": {"text": first}},
-            "yaxis": {"title": {"text": second}},
-            "annotations": labels if len(labels) <= 12 else [],
-        }
+        whole = {"dtick": 1} if first != "distance" and xs[-1] - xs[0] <= 12 else {}
         line = {"type": "scatter", "mode": "lines+markers", "x": xs, "y": ys}
-        caption = "Each point is the cheapest plan for some ratio of the two costs."
-        yield Chart(f"Trading {first} for {second}", {"data": [line], "layout": layout}, caption)
+        drawn = figure([line], first, second, xaxis=whole, annotations=labels * (len(xs) <= 12))
+        caption = (
+            "Each point is the cheapest plan for some ratio of the two costs. "
+            f"A label gives what {self._amount(first, 1)} more saves."
+        )
+        yield Chart(f"Trading {first} for {second}", drawn, caption)
 
     def _findings(self) -> Iterator[str]:
         if not self.corners:
@@ -101,9 +101,11 @@ class Frontier(Study):
             yield f"One plan is best for both {first} and {second}: {ends[0]}."
             return
         yield f"{len(self.corners)} corners, from {ends[0]} to {ends[1]}."
+        most, least = self.ratios[0], self.ratios[-1]
         yield (
-            f"A corner is the cheapest plan while {self._amount(first, 1)} costs between its "
-            f"min_ratio and max_ratio times as much as {self._amount(second, 1)}."
+            f"The first is the cheapest while {self._amount(first, 1)} costs at least as much as "
+            f"{self._amount(second, most)}, and the last while it costs at most as much as "
+            f"{format_number(least)}."
         )
 
     def _amount(self, measure: str, number: float) -> str:

@@ -14,7 +14,7 @@ from railopt.plugin import Chart, Solver, counted, format_clock, format_number
 from railopt_studies.fleet.boarding import Train, loaded_trains
 from railopt_studies.fleet.derived import DerivedFleet
 from railopt_studies.fleet.patronage import Market, PatronageProblem
-from railopt_studies.study import require_kind
+from railopt_studies.study import figure, require_kind
 
 
 def loads(
@@ -123,8 +123,5 @@ def _chart(fleet: FleetProblem) -> Chart:
         }
         for name, trips in segments.items()
     ]
-    layout = {
-        "xaxis": {"title": {"text": "hour of departure"}},
-        "yaxis": {"title": {"text": "passengers on the busiest link"}, "rangemode": "tozero"},
-    }
-    return Chart("Loads through the day", {"data": lines, "layout": layout})
+    titles = ("Hour of departure", "Passengers on the busiest link")
+    return Chart("Loads through the day", figure(lines, *titles, yaxis={"rangemode": "tozero"}))

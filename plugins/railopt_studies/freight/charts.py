@@ -1,18 +1,18 @@
 """A simulation's pictures."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from railopt import Table
 from railopt.plugin import Chart
 from railopt_studies.freight.intervals import CONFIDENCE, Difference
+from railopt_studies.study import figure
 
 
 def contribution(measures: Mapping[str, Mapping[str, float | None]]) -> Chart:
     heights = [row["contribution"] for row in measures.values()]
     bars = [{"type": "bar", "x": list(measures), "y": heights}]
     caption = "Revenue less cost of the cars delivered. Penalties are not counted."
-    return Chart("Contribution", _figure(bars, "Policy", "Contribution"), caption)
+    return Chart("Contribution", figure(bars, "Policy", "Contribution"), caption)
 
 
 def differences(rows: Sequence[Difference]) -> Chart:
@@ -25,7 +25,7 @@ def differences(rows: Sequence[Difference]) -> Chart:
         "error_x": {"type": "data", "array": reach},
     }
     caption = f"On the same calls, with {CONFIDENCE:.0%} intervals paired by {rows[0].paired_by}."
-    return Chart("Differences", _figure([points], "More contribution", ""), caption)
+    return Chart("Differences", figure([points], "More contribution", ""), caption)
 
 
 def inventory(cars: Mapping[str, Sequence[float]]) -> Chart:
@@ -36,7 +36,7 @@ def inventory(cars: Mapping[str, Sequence[float]]) -> Chart:
     caption = (
         "Ready and not yet delivered. A line that keeps rising is a railroad that falls behind."
     )
-    return Chart("Cars on the railroad", _figure(lines, "Hour", "Cars"), caption)
+    return Chart("Cars on the railroad", figure(lines, "Hour", "Cars"), caption)
 
 
 def lateness(table: Table) -> Chart:
@@ -47,9 +47,4 @@ def lateness(table: Table) -> Chart:
         for policy in table.columns[2:]
     ]
     caption = "The base delivery is that of the cheapest trip on empty trains."
-    return Chart("Lateness", _figure(bars, "Days after the base delivery", "Cars"), caption)
-
-
-def _figure(traces: Sequence[Mapping[str, Any]], across: str, up: str) -> dict[str, Any]:
-    axes = {"xaxis": {"title": {"text": across}}, "yaxis": {"title": {"text": up}}}
-    return {"data": list(traces), "layout": axes}
+    return Chart("Lateness", figure(bars, "Days after the base delivery", "Cars"), caption)

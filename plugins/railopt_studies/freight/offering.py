@@ -78,10 +78,10 @@ def _why(
 
     full = [segment for segment in router.segments(base) if room[segment] < 1]
     blocked = f"; the cheapest trip is full on {name(full[0])}" if full else ""
-    if not (rides := router.best(shipment, open_prices(prices, room))):
+    if not (rides := router.best(shipment, open_prices(np.zeros_like(prices), room))):
         return "no_room", f"no trip within the horizon has room left{blocked}"
     cost, segments = router.cost(shipment, rides), router.segments(rides)
-    costs = f"{pays}, and the best trip with room costs {format_number(cost)}"
+    costs = f"{pays}, and the cheapest trip with room costs {format_number(cost)}"
     if cost >= revenue:
         return "no_room", costs + blocked
     dearest = max(segments, key=lambda segment: prices[segment])

@@ -1,12 +1,14 @@
 """The answer to a request."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
-from railopt import Table
+from railopt import Problem, Table
 from railopt.kinds.car_scheduling import Shipment
-from railopt.plugin import Result, counted, format_clock, format_number
+from railopt.plugin import Chart, counted, format_clock, format_number
 from railopt_studies.freight.request import Request
+from railopt_studies.study import Study, figure
 
 Reason = Literal["no_train", "unprofitable", "no_room", "priced_out"]
 
@@ -42,7 +44,7 @@ class Refusal:
 
 
 @dataclass(frozen=True, repr=False)
-class Quote(Result):
+class Quote(Study):
     """The parts on offer, the most profitable first, and why the rest of the cars are refused."""
 
     request: Request
@@ -52,6 +54,8 @@ class Quote(Result):
     base_delivery: int | None
     #: What a car will cost if it is booked and then delivered after its commitment.
     late_cost: float = 0.0
+    #: That on which the session was opened.
+    problem: Problem | None = field(default=None, compare=False)
 
     @property
     def cars(self) -> int:
@@ -95,6 +99,23 @@ class Quote(Result):
         rows = [tuple(cells.values()) for cells in records]
         title = "Offer (money is for one car)"
         return {"parts": Table(title, tuple(Part.__dataclass_fields__), rows)}
+
+    def charts(self) -> Iterator[Chart]:
+        """Where a car's revenue goes, part by part."""
+        if not self.parts:
+            return
+        names = [
+            f"{number}: {counted(part.cars, 'car')} at {_moment(part.delivery)}"
+            for number, part in enumerate(self.parts, start=1)
+        ]
+        shares = {
+            "Cost": [part.cost for part in self.parts],
+            "Price of the room": [part.price for part in self.parts],
+            "Profit": [self.request.revenue - part.cost - part.price for part in self.parts],
+        }
+        bars = [{"type": "bar", "name": name, "x": names, "y": y} for name, y in shares.items()]
+        drawn = figure(bars, "Part and delivery", "Money for one car", barmode="stack")
+        yield Chart("Where a car's revenue goes", drawn, "If the customer accepts.")
 
     def to_dict(self) -> dict[str, Any]:
         base = self.base_delivery

@@ -74,7 +74,8 @@ class BookingSession:
     def quote(self, request: Request) -> Quote:
         """The offer with the best expected profit, in the room that is left. It holds nothing."""
         _check_names(request, self._router.railroad.names.yards, self._forecasts)
-        return make_quote(self._router, request, self._prices, self._ledger.room)
+        found = make_quote(self._router, request, self._prices, self._ledger.room)
+        return replace(found, problem=self._problem)
 
     def book(self, quote: Quote, cars: int | None = None) -> tuple[Shipment, ...]:
         """Commit to a quote, or to its first `cars`. Each part becomes a shipment."""

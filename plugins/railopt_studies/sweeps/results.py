@@ -8,9 +8,9 @@ from typing import Any
 
 import railopt
 from railopt import Problem, Solution, Table
-from railopt.plugin import Chart, Solver, cell_text, counted, format_number
+from railopt.plugin import Chart, Solver, cell_text, close, counted, format_number
 from railopt_studies.execution import Finished
-from railopt_studies.study import Study
+from railopt_studies.study import Study, figure, words
 from railopt_studies.sweeps.changes import Change, changed
 
 _FIGURES = ("objective", "bound", "gap")
@@ -94,9 +94,11 @@ class Sweep(Study):
         tally = ", ".join(f"{number:,} {status}" for status, number in counts.items())
         lines = [f"{counted(len(self.runs), 'run')}: {tally}."]
         if objectives := self._objectives():
-            low, high = format_number(min(objectives)), format_number(max(objectives))
-            span = low if low == high else f"from {low} to {high}"
-            lines.append(f"The objective is {span}.")
+            steps = zip(*(run.changes for run in self.runs), strict=True)
+            axes = [f"{words(row[0].axis)} {_span([step.value for step in row])}" for row in steps]
+            across = f", with {' and '.join(axes)}" if axes else ""
+            name = words(next(iter(self._series()))).capitalize()
+            lines.insert(0, f"{name}: {_span(objectives)}{across}.")
         return "\n".join(lines)
 
     @property
@@ -135,19 +137,38 @@ class Sweep(Study):
         if not axes:
             return
         along = max(range(len(axes)), key=lambda axis: len({str(step) for step in axes[axis]}))
-        columns: dict[str, list[Any]] = {"objective": [run.objective for run in solved]}
-        for name in self._metrics():
-            values = [run.metrics.get(name) for run in solved]
-            if all(type(value) in (int, float) for value in values):
-                columns.setdefault(name, values)
-        for name, values in list(columns.items())[:_MOST_CHARTS]:
+        for name, values in list(self._series().items())[:_MOST_CHARTS]:
             yield _chart(solved, along, name, values)
+
+    def _series(self) -> dict[str, list[Any]]:
+        """The numbers of the solved runs. The objective is first, by its metric's name if any."""
+        objectives, solved = self._objectives(), [r for r in self.runs if r.objective is not None]
+        metrics: dict[str, list[Any]] = {
+            name: values
+            for name in self._metrics()
+            if _numbers(values := [run.metrics.get(name) for run in solved])
+        }
+        alike = [name for name, values in metrics.items() if all(map(close, values, objectives))]
+        name = alike[0] if len(alike) == 1 and any(objectives) else "objective"
+        return {name: objectives} | {key: row for key, row in metrics.items() if key != name}
 
     def _objectives(self) -> list[float]:
         return [run.objective for run in self.runs if run.objective is not None]
 
     def _metrics(self) -> list[str]:
         return list(dict.fromkeys(name for run in self.runs for name in run.metrics))
+
+
+def _numbers(values: list[Any]) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
+def _span(values: list[Any]) -> str:
+    """The ends of a range of numbers, or how many other values there are."""
+    if _numbers(values):
+        return " to ".join(dict.fromkeys(map(format_number, (min(values), max(values)))))
+    texts = {cell_text(_cell(value)) for value in values}
+    return f"in {len(texts)} ways" if len(texts) > 1 else texts.pop()
 
 
 def _cell(value: Any) -> Any:
@@ -158,11 +179,16 @@ def _cell(value: Any) -> Any:
 
 def _chart(runs: list[SweepRun], along: int, name: str, values: list[float]) -> Chart:
     curves: dict[str, dict[Any, list[float]]] = defaultdict(lambda: defaultdict(list))
+    several_solvers = len({run.solver for run in runs}) > 1
     for run, value in zip(runs, values, strict=True):
-        others = [str(change) for axis, change in enumerate(run.changes) if axis != along]
+        others = [
+            f"{words(change.axis).capitalize()} {cell_text(_cell(change.value))}"
+            for axis, change in enumerate(run.changes)
+            if axis != along
+        ]
         step = run.changes[along].value
         step = step if type(step) in (int, float) else cell_text(_cell(step))
-        curves[", ".join([*others, run.solver])][step].append(value)
+        curves[", ".join(others + [run.solver] * several_solvers)][step].append(value)
     lines = [
         {
             "type": "scatter",
@@ -174,6 +200,5 @@ def _chart(runs: list[SweepRun], along: int, name: str, values: list[float]) -> 
         for label, points in curves.items()
     ]
     axis = runs[0].changes[along].axis
-    layout = {"xaxis": {"title": {"text": axis}}, "yaxis": {"title": {"text": name}}}
     caption = "Each point is the mean over the seeds." * (len({run.seed for run in runs}) > 1)
-    return Chart(f"{name} by {axis}".capitalize(), {"data": lines, "layout": layout}, caption)
+    return Chart(words(f"{name} by {axis}").capitalize(), figure(lines, axis, name), caption)
