@@ -4,6 +4,7 @@ import dataclasses
 import random
 from collections import Counter
 from datetime import datetime
+from itertools import repeat
 
 import plotly.graph_objects as go
 import pytest
@@ -99,8 +100,9 @@ def test_a_fleets_pictures_account_for_every_trip_and_car(seed):
     for figure in figures(solution, "Rotation chart"):
         rows = figure["layout"]["yaxis"]["ticktext"]
         for trace in figure["data"]:
-            for row, trip in zip(trace["y"], trace["text"], strict=True):
+            for row, trip in zip(trace["y"], trace.get("text", repeat("empty")), strict=False):
                 worked[trip] += int(rows[row].partition("(")[2].partition(" ")[0] or 1)
+    assert worked.pop("empty", 0) == sum(c.cars for c in solution.plan.connections if c.empty)
     assert worked == cars
 
     period = 3600 * problem.period_hours
@@ -148,6 +150,24 @@ def test_coordinates_put_branches_on_diagrams_of_their_own():
     assert lines == [["Far", "Near", "Hub"], ["Hub", "North"]]
 
 
+def test_a_station_has_one_colour_in_every_chart():
+    (rotations, *_), (standing, *_) = (figures(solved("fleet"), t) for t in PICTURES["fleet"][1:])
+    colours = {trace["name"]: trace["marker"]["color"] for trace in rotations["data"]}
+    assert colours == {area["name"]: area["fillcolor"] for area in standing["data"][:-1]}
+
+
+def test_a_crowded_diagram_opens_on_its_busiest_hours():
+    minutes = [*range(0, 1440, 10), *range(1021, 1140)]
+    trips = [
+        {"id": str(n), "from": "A", "to": "B", "depart": format_clock(60 * m), "arrive": "24:00"}
+        for n, m in enumerate(minutes)
+    ]
+    problem = railopt.load({"kind": "fleet", "version": 1, "repeat": False, "trips": trips})
+    axis = figures(railopt.solve(problem, "networkx"), "Time and distance")[0]["layout"]["xaxis"]
+    assert [seconds(moment) / 3600 for moment in axis["range"]] == [17, 19]
+    assert [seconds(moment) / 3600 for moment in axis["rangeslider"]["range"]] == [0, 25]
+
+
 def test_freight_pictures_add_up():
     solution = solved("car-scheduling")
     lateness, metrics = bars(solution, "Lateness"), solution.metrics
@@ -189,6 +209,12 @@ def test_a_comparison_follows_each_solvers_value_and_bound():
     value, bound = figures(comparison, "Value and bound over time")[0]["data"]
     assert (value["x"], value["y"]) == ([1, 2, 3], [140, 133, 133])
     assert (bound["x"], bound["y"]) == ([0.5, 1, 2, 3], [100, 120, 133, 133])
+
+
+def test_solvers_that_differ_only_in_time_are_compared_by_that():
+    runs = {name: dataclasses.replace(solved("fleet"), seconds=len(name)) for name in ("a", "bb")}
+    comparison = railopt.Comparison(solved("fleet").solved, runs, {}, {})
+    assert figures(comparison, "Value and bound over time")[0]["data"][0]["x"] == [1, 2]
 
 
 def test_every_trip_of_the_new_york_subway_is_drawn(data, tmp_path):

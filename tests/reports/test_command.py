@@ -57,7 +57,8 @@ def test_a_problem_without_a_plan_gets_its_diagnosis(cli, tmp_path):
     assert not page.exists()
     assert cli("report", "two-city-unbalanced", stored, "-o", page).status == 1
     assert "<h1>No plan exists.</h1>" in page.read_text()
-    assert found.json["diagnosis"].split("'")[0].splitlines()[0] in page.read_text()
+    assert page.read_text().count(found.json["diagnosis"].split("'")[0].splitlines()[0]) == 1
+    assert "<h2>Trips</h2>" in page.read_text()
 
 
 def test_a_converted_solution_does_not_claim_to_be_checked(cli, stored, tmp_path):

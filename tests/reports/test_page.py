@@ -94,3 +94,18 @@ def test_a_verdict_shows_the_plan_or_its_violations(tmp_path):
     solution = solved("fleet")
     assert "Rotation chart" in page_of(railopt.check(solution.solved, solution), tmp_path)
     assert "trip_listed" in page_of(railopt.check(solution.solved, {"trips": []}), tmp_path)
+
+
+def test_a_result_that_keeps_its_problem_shows_its_name_and_settings(tmp_path):
+    result = Reply("A headline", {})
+    result.problem = railopt.load(railopt.example("two-city"), objective={"cars": 450})
+    page = page_of(result, tmp_path)
+    assert "<b>two-city</b>" in page
+    assert "<dt>Objective</dt><dd>cars 450</dd>" in page
+    assert "<dt>Turnaround minutes</dt><dd>0</dd>" in page
+
+
+def test_a_column_with_nothing_in_it_is_left_out(tmp_path):
+    table = railopt.Table("T", ("none", "zero"), [(None, 0), ("", 0)])
+    page = page_of(Reply("A headline", {}, {"t": table}), tmp_path)
+    assert re.findall("<button>(.*?)</button>", page) == ["Zero"]

@@ -1,13 +1,13 @@
 """The top of a page: what was found, how sure it is, and the key figures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 from railopt import Comparison, Problem, Solution
 from railopt.kinds.fleet import FleetProblem
-from railopt.plugin import Result, cell_text, close, counted, kinds
+from railopt.plugin import Result, cell_text, close, columns, counted, format_clock, kinds
 from railopt_formats.reports.charts.fleet.wording import plural
 from railopt_formats.reports.markup import Markup, join, tag, words
 
@@ -36,6 +36,8 @@ class Heading:
     provenance: str = ""
     #: What in the problem is allowed, but probably a mistake.
     doubts: Sequence[str] = ()
+    #: Why there is no plan, a point to a line.
+    diagnosis: str = ""
 
     @property
     def title(self) -> str:
@@ -55,7 +57,20 @@ class Heading:
         groups = {"tiles": items[:_MOST_TILES], "facts": items[_MOST_TILES:]}
         lists = [tag("dl", *group, class_=name) for name, group in groups.items() if group]
         doubts = [tag("p", tag("b", "Check the data: "), doubt) for doubt in self.doubts]
-        return join(*lists, tag("aside", *doubts, class_="doubts") if doubts else "")
+        points = [tag("li", line) for line in self.diagnosis.splitlines()]
+        return join(
+            *lists,
+            tag("div", tag("h2", "Why"), tag("ul", *points), class_="card why") if points else "",
+            tag("aside", *doubts, class_="doubts") if doubts else "",
+        )
+
+
+def problem_of(subject: Problem | Result) -> Problem | None:
+    """What a result is about, where it keeps that as its `problem`, as the studies' results do."""
+    if isinstance(subject, Problem):
+        return subject
+    problem = subject.solved if isinstance(subject, Solution) else getattr(subject, "problem", None)
+    return problem if isinstance(problem, Problem) else None
 
 
 def heading_of(subject: Problem | Result) -> Heading:
@@ -65,12 +80,15 @@ def heading_of(subject: Problem | Result) -> Heading:
         return _of_comparison(subject)
     if isinstance(subject, Problem):
         return _of_problem(subject)
+    if problem := problem_of(subject):
+        provenance = _fingerprint(problem.sha256)
+        return Heading(subject.summary, problem.name, problem.kind, provenance=provenance)
     return Heading(subject.summary)
 
 
 def _of_solution(solution: Solution) -> Heading:
     # The solver's own remarks are for specialists, and go at the foot.
-    summary = replace(solution, details={}).summary
+    summary = replace(solution, details={}).summary.replace(f"\n{solution.diagnosis}", "", 1)
     badge, solver = _BADGES[solution.status], solution.solver
     provenance = [_fingerprint(solution.problem.sha256)] if solution.problem.sha256 else []
     if solver.name:
@@ -96,6 +114,7 @@ def _of_solution(solution: Solution) -> Heading:
         _key_figures(solution, solution.bound),
         " ".join(provenance),
         _doubts(solution.solved) if solution.solved else (),
+        solution.diagnosis or "",
     )
 
 
@@ -108,7 +127,7 @@ def _of_comparison(comparison: Comparison) -> Heading:
         badge = (counted(len(comparison.faults), "solver fault"), "bad")
     elif not comparison.solutions:
         badge = ("No solver ran", "bad")
-    figures = _key_figures(best, comparison.bound) if best else []
+    figures = _key_figures(best, comparison.bound)[:_MOST_TILES] if best else []
     provenance = _fingerprint(problem.sha256)
     summary = comparison.summary.removeprefix(f"{problem.name}: ")
     summary = summary[:1].upper() + summary[1:]
@@ -116,11 +135,7 @@ def _of_comparison(comparison: Comparison) -> Heading:
 
 
 def _of_problem(problem: Problem) -> Heading:
-    tables = problem.tables
-    figures = [(table.title, cell_text(len(table.rows))) for table in tables.values()]
-    for name, value in problem.to_dict().items():
-        if name not in ("kind", "version", "name", *tables):
-            figures.append(_figure(name, value))
+    figures = [(table.title, cell_text(len(table.rows))) for table in problem.tables.values()]
     return Heading(
         f"{kinds()[problem.kind].summary}\nThe problem as stated, before any solving.",
         problem.name,
@@ -129,6 +144,20 @@ def _of_problem(problem: Problem) -> Heading:
         provenance=_fingerprint(problem.sha256),
         doubts=_doubts(problem),
     )
+
+
+def settings_card(problem: Problem) -> Markup | None:
+    """What the result rests on. A default is an assumption too, so each is shown."""
+    items = []
+    for setting in columns(type(problem)):
+        value = getattr(problem, setting.attribute)
+        if setting.type != "table" and setting.name != "name" and value is not None:
+            if setting.type == "clock" and not setting.is_list:
+                value = format_clock(value)
+            shown = (tag("dt", words(setting.name)), tag("dd", _text(value)))
+            items.append(tag("div", *shown, title=setting.doc))
+    head = tag("div", tag("h2", "Settings"), class_="card-head")
+    return tag("div", head, tag("dl", *items, class_="settings"), class_="card") if items else None
 
 
 def _doubts(problem: Problem) -> list[str]:
@@ -157,14 +186,18 @@ def _key_figures(solution: Solution, bound: float | None) -> list[Figure]:
 
 
 def _figure(name: str, value: Any) -> Figure:
-    if isinstance(value, dict):
-        return words(name), ", ".join(f"{key} {cell_text(item)}" for key, item in value.items())
     if isinstance(value, float):
         if name == "load_factor" or name.startswith("share_"):
             return words(name), f"{value:.1%}"
-        if abs(value) >= 100_000:
+        if abs(value) >= 10_000:
             return words(name), f"{value:,.0f}"
-    return words(name), cell_text(value)
+    return words(name), _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {cell_text(item)}" for key, item in value.items())
+    return cell_text(value)
 
 
 def _fingerprint(sha256: str) -> str:

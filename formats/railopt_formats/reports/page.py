@@ -2,13 +2,14 @@
 
 import base64
 import hashlib
+from collections.abc import Iterator
 from importlib.metadata import distribution, version
 from pathlib import Path
 
-from railopt import Problem, Verdict
+from railopt import Problem, Solution, Verdict
 from railopt.plugin import Result, charts
 from railopt_formats.reports.figures import chart_cards, template_script
-from railopt_formats.reports.heading import heading_of
+from railopt_formats.reports.heading import heading_of, problem_of, settings_card
 from railopt_formats.reports.markup import Markup, join, tag
 from railopt_formats.reports.tables import table_card
 
@@ -20,9 +21,8 @@ def render(subject: Problem | Result) -> str:
         subject = subject.solution
     heading = heading_of(subject)
     pictures = chart_cards(charts(subject)) if isinstance(subject, Result) else []
-    tables = [(t.title, table_card(t)) for t in subject.tables.values() if t.rows]
     links, cards = [], []
-    for number, (title, card) in enumerate(pictures + tables, start=1):
+    for number, (title, card) in enumerate([*pictures, *_table_cards(subject)], start=1):
         group = "to-chart" if number <= len(pictures) else "to-table"
         links.append(tag("a", title, href=f"#part-{number}", class_=group))
         cards.append(tag("section", card, id=f"part-{number}"))
@@ -46,6 +46,17 @@ def render(subject: Problem | Result) -> str:
         *(tag("script", script) for script in scripts),
     )
     return join(Markup("<!DOCTYPE html>\n"), tag("html", head, body, lang="en"), "\n")
+
+
+def _table_cards(subject: Problem | Result) -> Iterator[tuple[str, Markup]]:
+    problem = problem_of(subject)
+    # Without a plan, the reader needs the problem's own tables to follow the diagnosis.
+    planless = isinstance(subject, Solution) and subject.plan is None
+    for table in (problem if problem and planless else subject).tables.values():
+        if table.rows:
+            yield table.title, table_card(table)
+    if problem and (settings := settings_card(problem)):
+        yield "Settings", settings
 
 
 def _asset(name: str) -> Markup:

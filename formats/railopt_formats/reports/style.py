@@ -19,6 +19,7 @@ _AXIS = {
     "exponentformat": "none",
     "separatethousands": True,
     "ticklabelstandoff": 6,
+    "minorloglabels": "complete",
     "title": {"standoff": 12, "font": {"size": 13}},
 }
 
@@ -31,7 +32,7 @@ TEMPLATE: dict[str, Any] = {
         },
         "title": {"x": 0, "font": {"size": 14}, "automargin": True},
         "colorway": PALETTE,
-        "colorscale": {"sequential": [[0, "#eef5fa"], [0.6, "#8cc0df"], [1, RAMP[2]]]},
+        "colorscale": {"sequential": [[0, "#f1f6fa"], [0.5, "#c3def0"], [1, "#6cb2e0"]]},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "margin": {"l": 16, "r": 24, "t": 32, "b": 16},
@@ -42,6 +43,7 @@ TEMPLATE: dict[str, Any] = {
             "yanchor": "bottom",
             "title": {"font": {"size": 12, "color": INK}},
         },
+        "annotationdefaults": {"arrowcolor": GREY, "arrowwidth": 1, "arrowhead": 0},
         "hovermode": "closest",
         "hoverlabel": {
             "bgcolor": "white",

@@ -13,10 +13,15 @@ MOST_ROWS = 50_000
 
 def table_card(table: Table) -> Markup:
     rows = table.rows[:MOST_ROWS]
-    columns = list(zip(*rows, strict=False))
+    filled = [
+        (name, cells)
+        for name, cells in zip(table.columns, zip(*rows, strict=False), strict=False)
+        if any(cell not in (None, "") for cell in cells)
+    ]
+    columns = [cells for _, cells in filled]
     names = (
         tag("th", tag("button", words(name)), scope="col", class_=_alignment(cells))
-        for name, cells in zip(table.columns, columns, strict=False)
+        for name, cells in filled
     )
     lines = [tag("tr", *cells) for cells in zip(*map(_column, columns), strict=True)]
     size = counted(len(rows), "row")

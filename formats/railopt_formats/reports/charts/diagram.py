@@ -1,18 +1,28 @@
 """The time-distance diagram: stations down the side, and each train a line coloured by its load."""
 
 import math
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from railopt.plugin import Chart, format_number
-from railopt_formats.reports.charts.drawing import Trace, chart, clock_axis, moment, short
+from railopt_formats.reports.charts.drawing import (
+    Trace,
+    chart,
+    clock_axis,
+    moment,
+    short,
+    whole_hours,
+)
 from railopt_formats.reports.style import AMBER, BLUE, GREY, INK, RAMP
 
 #: The least room between two stations, as a share of the line, so that both names can be read.
 _LEAST_GAP = 0.04
 _MOST_LABELS = 50
+#: More lines than this, side by side between two stations, blot each other out.
+_MOST_ABREAST = 100
 
 
 class Run(NamedTuple):
@@ -50,20 +60,29 @@ def diagram(
     }
     if 0 < sum(bool(run.label) for run in runs) <= _MOST_LABELS:
         notes["mode"], notes["textposition"] = "markers+text", "middle right"
-        notes["text"] = [short(run.label) for run in runs]
+        notes["text"] = [_label(run, window) for run in runs]
         notes["textfont"] = {"size": 11, "color": INK, "shadow": "auto"}
     loaded = len({run.load for run in runs}) > 1
     lines = _by_load(runs, heights) if loaded else _by_direction(runs, heights)
     bottom = max(heights.values()) or 1.0
     if any(run.origin == run.destination for run in runs):
         caption += " One that ends where it starts lies along its station."
+    xaxis = clock_axis(*window)
+    height = min(900, max(340 if len(heights) < 3 else 440, 100 + 24 * len(heights)))
+    if (part := _busiest_part(runs, window)) != window:
+        caption += " It opens on the busiest hours; drag the strip below it to see the others."
+        slider = {"range": xaxis["range"], "thickness": 40 / height}
+        xaxis, height = (
+            xaxis | {"range": list(map(moment, part)), "rangeslider": slider},
+            height + 60,
+        )
     return chart(
         *("Time and distance", caption, [*lines, notes], view),
-        height=min(900, max(340 if len(heights) < 3 else 440, 100 + 24 * len(heights))),
+        height=height,
         showlegend=True,
         legend={"title": {"text": unit if loaded else "Towards"}},
         hoverdistance=60,
-        xaxis=clock_axis(*window),
+        xaxis=xaxis,
         yaxis={
             "tickvals": list(heights.values()),
             "ticktext": [short(station) for station in heights],
@@ -77,6 +96,25 @@ def ends(positions: Mapping[str, float]) -> str:
     """A name for a line."""
     order = sorted(positions, key=positions.__getitem__)
     return f"{order[0]} to {order[-1]}"
+
+
+def _label(run: Run, window: tuple[float, float]) -> str:
+    """None that the diagram's edge would cut."""
+    along = ((run.depart + run.arrive) / 2 - window[0]) / (window[1] - window[0])
+    return f" {short(run.label)}" if run.label and 0 <= along <= 1 - len(run.label) / 150 else ""
+
+
+def _busiest_part(runs: Sequence[Run], window: tuple[float, float]) -> tuple[float, float]:
+    """The window or, of a crowded one, the whole hours with most trains that can be told apart."""
+    calls = Counter(stop for run in runs for stop in {run.origin, run.destination})
+    hub = calls.most_common(1)[0][0]
+    times = sorted(run.depart for run in runs if hub in (run.origin, run.destination))
+    times = times[bisect_left(times, window[0]) :]
+    if len(times) <= 2.5 * _MOST_ABREAST:
+        return window
+    start, end = min(zip(times, times[_MOST_ABREAST:], strict=False), key=lambda t: t[1] - t[0])
+    start, end = whole_hours(start, end)
+    return max(start, window[0]), min(end, window[1])
 
 
 def _spread(positions: Mapping[str, float]) -> dict[str, float]:

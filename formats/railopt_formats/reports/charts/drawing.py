@@ -46,9 +46,7 @@ def left_out(shown: int, total: int, things: str) -> str:
 
 def moment(seconds: float) -> str:
     """A clock time as a date, since Plotly's date axes keep round ticks at any zoom."""
-    return (datetime(2001, 1, 1) + timedelta(seconds=round(min(seconds, _LAST_SECOND)))).isoformat(
-        " "
-    )
+    return str(datetime(2001, 1, 1) + timedelta(seconds=round(min(seconds, _LAST_SECOND))))
 
 
 def clock_axis(start: float, end: float) -> dict[str, Any]:

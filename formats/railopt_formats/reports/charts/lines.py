@@ -9,8 +9,9 @@ from statistics import median
 Point = tuple[float, ...]
 Pair = tuple[str, str]
 
-#: How far a station may be off a straight line, as a share of the line's length.
-_BEND = 0.12
+#: How far a line may misstate a station's distance from another: as a share of the line's
+#: length, and of that distance. The second keeps a long line from taking in every short branch.
+_BEND, _LOCAL_BEND = 0.12, 0.35
 _MOST_STATIONS = 30
 
 
@@ -66,8 +67,12 @@ def _grow(line: Line, network: _Network) -> None:
                 elif trips := network.undrawn.get(_pair(station, other)):
                     traffic[other] += len(trips)
         added = []
-        for station, _ in traffic.most_common() if len(positions) < _MOST_STATIONS else ():
-            if (position := _place(station, positions, network)) is not None:
+        first, last = min(positions.values()), max(positions.values())
+        for station, count in traffic.most_common() if len(positions) < _MOST_STATIONS else ():
+            position = _place(station, positions, network)
+            # A few long runs are not to squeeze a busy line into a corner.
+            reach = last - first if 10 * count < len(line.legs) else math.inf
+            if position is not None and first - reach <= position <= last + reach:
                 positions[station], added = position, [station]
                 del traffic[station]
                 break
@@ -81,11 +86,13 @@ def _place(station: str, positions: Mapping[str, float], network: _Network) -> f
     # With one distance known, only an end of the line says on which side the station lies.
     if len(known) == 1:
         return anchor + reach if anchor == last else anchor - reach if anchor == first else None
-    error, position = min(
-        (max(abs(abs(place - x) - d) for x, d in known), place)
-        for place in (anchor - reach, anchor + reach)
+    position = min(
+        (anchor - reach, anchor + reach),
+        key=lambda place: max(abs(abs(place - x) - d) for x, d in known),
     )
-    return position if error <= _BEND * (max(last, position) - min(first, position)) else None
+    leeway = _BEND * (max(last, position) - min(first, position))
+    fits = all(abs(abs(position - x) - d) <= min(leeway, _LOCAL_BEND * d) for x, d in known)
+    return position if fits else None
 
 
 def _pair(a: str, b: str) -> Pair:

@@ -1,5 +1,6 @@
 """The ground that a network's maps share: its stations, and the links that could be built."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -157,7 +158,10 @@ def _arranged(problem: NetworkDesignProblem) -> dict[str, Point]:
         placed = networkx.kamada_kawai_layout(graph, weight="length")
     else:
         placed = networkx.spectral_layout(graph, weight=None)
-    return {station: (float(x), float(y)) for station, (x, y) in placed.items()}
+    # Turned so that its longest way lies across the page.
+    points = {station: complex(x, y) for station, (x, y) in placed.items()}
+    turn = cmath.rect(1, -cmath.phase(sum(point**2 for point in points.values())) / 2)
+    return {station: ((z * turn).real, (z * turn).imag) for station, z in points.items()}
 
 
 def _fitted(points: dict[str, Point], height: float) -> dict[str, Point]:

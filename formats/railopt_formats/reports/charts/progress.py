@@ -5,7 +5,7 @@ from itertools import cycle
 
 from railopt import Comparison, Solution
 from railopt.plugin import Chart, close
-from railopt_formats.reports.charts.drawing import Trace, chart
+from railopt_formats.reports.charts.drawing import Trace, chart, row_axis
 from railopt_formats.reports.style import PALETTE
 
 _MOST_STEPS = 400
@@ -30,7 +30,7 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
     seconds = [time for trace in traces for time in trace["x"]]
     time_axis = {"title": {"text": "Seconds"}, "type": "linear", "rangemode": "tozero"}
     if max(seconds) > 30 * min(seconds):
-        time_axis = {"title": {"text": "Seconds (logarithmic)"}, "type": "log"}
+        time_axis = {"title": {"text": "Seconds (logarithmic)"}, "type": "log", "dtick": "D2"}
     value_axis = {"title": {"text": "Objective"}, "tickformat": ",~r", "hoverformat": ",.2~f"}
     layout = {"xaxis": time_axis, "showlegend": True, "height": 440}
     # Poor first plans and bounds would squeeze the ending into a line.
@@ -38,11 +38,37 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
     finals = [trace["y"][-1] for trace in traces]
     margin = max(0.3 * (max(finals) - min(finals)), 0.02 * abs(finals[0]))
     low, high = min(finals) - margin, max(finals) + margin
-    zoomed = not close(low, high) and max(values) - min(values) > 3 * (high - low)
-    if zoomed:
+    view = "Every value"
+    if close(min(values), max(values)):
+        yield _race(title, comparison)
+    elif not close(low, high) and max(values) - min(values) > 3 * (high - low):
         near = {**value_axis, "range": [low, high]}
         yield chart(title, caption, traces, "Near the final values", yaxis=near, **layout)
-    yield chart(title, caption, traces, "Every value" * zoomed, yaxis=value_axis, **layout)
+    else:
+        view = ""
+    yield chart(title, caption, traces, view, yaxis=value_axis, **layout)
+
+
+def _race(title: str, comparison: Comparison) -> Chart:
+    """Where every value and bound is the same, only the times differ."""
+    seconds = {name: solution.seconds for name, solution in comparison.solutions.items()}
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": list(seconds.values()),
+        "text": [f" {time:.2f} s" for time in seconds.values()],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
+    caption = "Only the times differ. They include loading each solver's libraries."
+    return chart(
+        *(title, caption, [bars], "Time to finish"),
+        height=80 + 34 * len(seconds),
+        margin={"t": 8, "r": 60},
+        xaxis={"title": {"text": "Seconds"}},
+        yaxis=row_axis(list(seconds)),
+    )
 
 
 def _curve(name: str, solution: Solution, side: str, colour: str) -> Trace | None:

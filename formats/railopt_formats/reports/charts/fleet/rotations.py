@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from railopt.kinds.fleet import FleetPlan, FleetProblem, Trip, rotations
+from railopt.kinds.fleet import EmptyMove, FleetPlan, FleetProblem, Trip, rotations
 from railopt.kinds.fleet.words import vehicles
 from railopt.plugin import Chart
 from railopt_formats.reports.charts.drawing import (
@@ -21,8 +21,14 @@ from railopt_formats.reports.charts.drawing import (
     short,
     whole_hours,
 )
-from railopt_formats.reports.charts.fleet.wording import has_routes, natural, route_name, trip_note
-from railopt_formats.reports.style import GREY, PALETTE
+from railopt_formats.reports.charts.fleet.wording import (
+    has_routes,
+    natural,
+    route_name,
+    station_colours,
+    trip_note,
+)
+from railopt_formats.reports.style import GREY, INK
 
 _PAGE_ROWS = 40
 
@@ -33,6 +39,8 @@ class _Duty(NamedTuple):
     label: str
     #: Each trip, and when it leaves.
     legs: list[tuple[Trip, int]]
+    #: The empty moves that lead to those trips, and when they leave.
+    moves: list[tuple[EmptyMove, int]]
 
 
 def charts(problem: FleetProblem, plan: FleetPlan, names: Mapping[str, str]) -> Iterator[Chart]:
@@ -53,16 +61,15 @@ def charts(problem: FleetProblem, plan: FleetPlan, names: Mapping[str, str]) -> 
     if problem.repeat:
         caption += " A rotation that takes several periods to repeat has a row for each."
     caption += left_out(sum(len(rows) for _, rows in views), len(duties), "rows")
-    calls = Counter(trip.destination for trip in problem.trips)
     for view, rows in views:
-        # A station keeps its colour from view to view, where there are colours enough.
-        here = Counter(trip.destination for row in rows for trip, _ in row.legs)
-        coloured = (calls if len(calls) <= len(PALETTE) else here).most_common(len(PALETTE))
-        colours = {station: PALETTE[rank] for rank, (station, _) in enumerate(coloured)}
+        calls = Counter(trip.destination for row in rows for trip, _ in row.legs)
+        colours = station_colours(problem, [station for station, _ in calls.most_common()])
+        traces = [*_bars(rows, colours, names), *_empty_bars(rows, names)]
         times = [(at, at + trip.end - trip.depart) for row in rows for trip, at in row.legs]
+        times += [(at, at + 60 * move.minutes) for row in rows for move, at in row.moves]
         window = whole_hours(min(times)[0], max(end for _, end in times))
         yield chart(
-            *("Rotation chart", caption, _bars(rows, colours, names), view),
+            *("Rotation chart", caption, traces, view),
             height=100 + (20 if len(rows) > 15 else 26) * len(rows),
             barmode="overlay",
             showlegend=True,
@@ -75,17 +82,42 @@ def charts(problem: FleetProblem, plan: FleetPlan, names: Mapping[str, str]) -> 
 
 def _duties(problem: FleetProblem, plan: FleetPlan) -> Iterator[_Duty]:
     period = round(problem.period_hours * 3600)
-    unit = "day" if period == DAY else "period"
+    unit = {DAY: "day", 7 * DAY: "week"}.get(period, "period")
+    moves = {(move.origin, move.destination): move for move in problem.empty_moves}
+    empty = {(link.from_trip, link.to_trip) for link in plan.connections if link.empty}
     found = rotations(problem, plan)
     sized = any(rotation.cars > 1 for rotation in found)
     for number, rotation in enumerate(found, start=1):
-        parts: dict[int, list[tuple[Trip, int]]] = defaultdict(list)
+        name = f"No. {number}" + f" ({vehicles(problem, rotation.cars)})" * sized
+        parts: dict[int, _Duty] = {}
+        last = rotation.legs[-1].trip if problem.repeat else None
         for trip, depart in rotation.legs:
             part, time = divmod(depart, period) if problem.repeat else (0, depart)
-            parts[part].append((trip, time))
-        name = f"No. {number}" + f" ({vehicles(problem, rotation.cars)})" * sized
-        for part, legs in parts.items():
-            yield _Duty(name + f", {unit} {part + 1}" * (rotation.periods > 1), legs)
+            label = name + f", {unit} {part + 1}" * (rotation.periods > 1)
+            duty = parts.setdefault(part, _Duty(label, [], []))
+            duty.legs.append((trip, time))
+            if last and (last.id, trip.id) in empty:
+                move = moves[last.destination, trip.origin]
+                duty.moves.append((move, time - round(60 * move.minutes)))
+            last = trip
+        yield from parts.values()
+
+
+def _empty_bars(rows: Sequence[_Duty], names: Mapping[str, str]) -> Iterator[Trace]:
+    """The plan does not time an empty move; it is drawn as late as it can be."""
+    if bars := [(row, *move) for row, duty in enumerate(rows) for move in duty.moves]:
+        yield {
+            "type": "bar",
+            "orientation": "h",
+            "name": "(empty move)",
+            "y": [row for row, _, _ in bars],
+            "base": [moment(depart) for _, _, depart in bars],
+            "x": [60_000 * move.minutes for _, move, _ in bars],
+            "width": 0.4,
+            "hovertext": [f"Empty: {names[m.origin]} → {names[m.destination]}" for _, m, _ in bars],
+            "hoverinfo": "text",
+            "marker": {"color": "white", "line": {"color": INK, "width": 1}},
+        }
 
 
 def _bars(

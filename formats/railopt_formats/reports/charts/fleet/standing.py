@@ -20,8 +20,8 @@ from railopt_formats.reports.charts.drawing import (
     short,
     whole_hours,
 )
-from railopt_formats.reports.charts.fleet.wording import plural
-from railopt_formats.reports.style import BLUE, GREY, INK, PALETTE
+from railopt_formats.reports.charts.fleet.wording import plural, station_colours
+from railopt_formats.reports.style import BLUE, GREY, INK
 
 _MOST_STEPS = 800
 _STACKED = 7
@@ -40,7 +40,8 @@ def charts(problem: FleetProblem, solution: Solution, names: Mapping[str, str]) 
         return
     noun = plural(problem)
     title = f"{noun.capitalize()} standing at each station"
-    layers = [(short(names[s]), PALETTE[n], changes[s]) for n, s in enumerate(order[:_STACKED])]
+    colours = station_colours(problem, order)
+    layers = [(short(names[s]), colours[s], changes[s]) for s in order[:_STACKED]]
     if rest := order[_STACKED:]:
         others = Counter[float]()
         for station in rest:

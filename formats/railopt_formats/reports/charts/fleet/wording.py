@@ -1,16 +1,25 @@
-"""What the fleet's charts call things."""
+"""What the fleet's charts call things, and how they colour them."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from railopt.kinds.fleet import FleetProblem, Trip
 from railopt.kinds.fleet.words import vehicles
 from railopt.plugin import format_clock
+from railopt_formats.reports.style import PALETTE
 
 
 def plural(problem: FleetProblem) -> str:
     """``cars``, ``trains`` or ``buses``."""
     return vehicles(problem, 2).partition(" ")[2]
+
+
+def station_colours(problem: FleetProblem, leading: Sequence[str]) -> dict[str, str]:
+    """A station keeps its colour in every chart. Of too many, only the `leading` have one."""
+    calls = Counter(stop for trip in problem.trips for stop in (trip.destination, trip.origin))
+    order = [station for station, _ in calls.most_common()]
+    return dict(zip(order if len(order) <= len(PALETTE) else leading, PALETTE, strict=False))
 
 
 def has_routes(problem: FleetProblem) -> bool:
