@@ -8,6 +8,7 @@ from typing import Any
 
 from railopt import InputError, Problem
 from railopt.plugin import Format, Reading, Result, hookimpl, replacing
+from railopt_formats.json_values import tidy
 from railopt_formats.messages import warn_of_lookalikes
 from railopt_formats.text import read_text
 
@@ -23,6 +24,7 @@ def read(path: Path, _: object) -> Reading:
         raise InputError(f"{path}: {place}: {_explain(error)}") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+    tidy(document)
     warn_of_lookalikes(document, str(path))
     return Reading(document)
 

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
@@ -15,6 +16,8 @@ from railopt.plugin import columns, kinds, suggest
 log = logging.getLogger("railopt")
 
 MOST_ERRORS = 20
+
+_WORDS = re.compile(r"[^\W_]+")
 
 
 def refuse(errors: Iterable[str]) -> None:
@@ -40,8 +43,18 @@ def title_of(path: Path) -> str:
 
 def rename_or(name: str, spare: Iterable[str], cure: str) -> str:
     """The end of a message that a column or sheet is missing: which to rename, or else `cure`."""
-    hint = suggest(name, spare)
+    spare = list(spare)
+    alike = [each for each in spare if is_akin(name, each)]
+    hint = f"; did you mean {alike[0]!r:.60}?" if len(alike) == 1 else suggest(name, alike or spare)
     return f"{hint} Then rename it" if hint.endswith("?") else cure
+
+
+def is_akin(name: str, heading: str) -> bool:
+    """Whether a word of a heading may stand for a name: ``Trip ID``, ``Arrival time``, ``Dep``."""
+    return name.isalpha() and any(
+        word == name or (len(word) > 2 and name.startswith(word[:5]))
+        for word in _WORDS.findall(heading[:200].casefold())
+    )
 
 
 def warn_of_lookalikes(document: Any, source: str) -> None:

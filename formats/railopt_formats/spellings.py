@@ -82,6 +82,8 @@ def read_date(text: str) -> datetime.date:
     if len(dates) > 1:
         first, second = sorted(dates)
         raise ValueError(f"{text!r} could be {first} or {second}; write one of those")
+    if not dates and re.fullmatch(r"\d\d?([-/. ])\w{1,9}\1\d\d", bare):
+        raise ValueError(f"{text!r} does not say which is the year; write it as 2024-12-31")
     if not dates:
         raise ValueError(f"{text!r:.60} is not a date; write it as 2024-12-31")
     return dates.pop()

@@ -46,3 +46,29 @@ def test_stations_that_differ_only_in_case_are_warned_of(tmp_path, caplog):
     (tmp_path / "a.json").write_text(TEXT.replace("Bern", "bern ", 1))
     railopt.load(tmp_path / "a.json")
     assert "'Bern' and 'bern ' differ only in case or spacing" in caplog.text
+
+
+def test_values_as_people_and_data_frames_write_them(tmp_path):
+    trips = [
+        {"ID": 1, "from": "Zürich", "to": "Bern", "depart": "6 am", "arrive": "7:00", "pool": None},
+        {**TRIPS[1], "depart": "8:00 AM", "Min Cars": 1, "max_cars": None},
+    ]
+    document = {**DOCUMENT, "trips": trips, "Repeat": "no", "stations": None}
+    (tmp_path / "a.json").write_text(json.dumps(document))
+    assert railopt.load(tmp_path / "a.json") == railopt.load(DOCUMENT, repeat=False)
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ({"depart": None}, "row 1, depart: must be a clock time"),
+        ({"depart": "6.05"}, "row 1, depart: must be a clock time"),
+        ({"id": 1.5}, "row 1, id: must be text"),
+        ({"id": True}, "row 1, id: must be text"),
+        ({"Depart": "05:00"}, "row 1, Depart: is not a known field"),
+    ],
+)
+def test_a_value_without_one_meaning_is_refused(tmp_path, cells, message):
+    (tmp_path / "a.json").write_text(json.dumps({**DOCUMENT, "trips": [TRIPS[0] | cells]}))
+    with pytest.raises(InputError, match=message):
+        railopt.load(tmp_path / "a.json")

@@ -125,6 +125,9 @@ def test_errors_come_together_each_with_its_place(load, tmp_path):
     ("content", "message"),
     [
         (CLEAN.replace("depart", "Departure"), "no column 'depart'; did you mean 'Departure'"),
+        ("Train,Origin,Destination,Departure,Arrival\n1,A,B,6:00,7:00", "you mean 'Arrival'"),
+        ("Trip ID,From,To,Departure Time,Arrival Time\n1,A,B,6:00,7:00", "you mean 'Trip ID'"),
+        ("No,From Station,To Station,Dep,Arr\n1,A,B,6:00,7:00", "'depart'; did you mean 'Dep'"),
         (CLEAN.replace("distance", "Depart"), "column F .Depart.: is a second column for depart"),
         (CLEAN.replace("12.5", "12,5"), "row 3: has more cells than the header's 7"),
         (CLEAN.replace("007", '"007'), "row 2: a quote is not closed"),
@@ -236,3 +239,21 @@ def test_a_merged_cell_counts_in_each_of_its_rows(tmp_path):
     book["Winter"].merge_cells("H3:H4")
     book.save(tmp_path / "trips.xlsx")
     assert [trip.min_cars for trip in railopt.load(tmp_path / "trips.xlsx").trips] == [5, 5, 1]
+
+
+def test_money_may_have_one_currency_sign(tmp_path):
+    railopt.save(railopt.example("four-yards-6"), tmp_path / "yards")
+    table = tmp_path / "yards" / "yards.csv"
+    table.write_text("id;handling_cost\n1;1.200,50 €\n2;€ 3\n4;0\n5;7€\n", encoding="utf-8")
+    assert [yard.handling_cost for yard in railopt.load(table.parent).yards] == [1200.5, 3, 0, 7]
+    table.write_text("id,handling_cost\n1,$5\n2,£3\n4,0\n5,0\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"row 3, column B .* '£3' is not in \$"):
+        railopt.load(table.parent)
+
+
+@pytest.mark.parametrize("name", ["shipments.csv", "settings.csv"])
+def test_a_file_that_a_failed_export_left_blank_is_warned_of(tmp_path, caplog, name):
+    railopt.save(railopt.example("four-yards-6"), tmp_path / "yards")
+    (tmp_path / "yards" / name).write_text("")
+    railopt.load(tmp_path / "yards")
+    assert f"{name}: is blank" in caplog.text

@@ -18,12 +18,14 @@ from railopt_formats.sheets.tables import Reader
 
 log = logging.getLogger("railopt")
 
-# Folded names of the two columns, the most telling first.
+# Names of the two columns, the most telling first.
 _TRAINS = (
-    *("tripid", "trip", "tripshortname", "train", "trainnumber", "trainno", "traincode"),
-    *("trainid", "tripnumber"),
+    *("trip_id", "trip", "trip_short_name", "train", "train number", "train no", "train code"),
+    *("train id", "trip number"),
 )
-_PASSENGERS = ("onboard", "aboard", "passengersaboard", "passengersonboard", "load", "passengers")
+_PASSENGERS = (
+    *("on board", "aboard", "passengers aboard", "passengers on board", "load", "passengers"),
+)
 
 
 @record
@@ -41,7 +43,8 @@ def read_loads(path: Path, trips: Collection[Trip], options: FeedOptions) -> dic
     by_number = defaultdict(list)
     for trip in trips:
         by_number[trip.short_name].append(trip.id)
-    meant = {**by_number, **by_id} if column in _TRAINS[:2] else {**by_id, **by_number}
+    is_id = heading(column) in map(heading, _TRAINS[:2])
+    meant = {**by_number, **by_id} if is_id else {**by_id, **by_number}
     # A spreadsheet turns train 007 into 7, and a data frame turns 7 into 7.0.
     numbered = {_bare(name): keys for name, keys in meant.items()}
     meant |= {t: numbered[_bare(t)] for t in highest.keys() - meant.keys() if _bare(t) in numbered}
@@ -67,10 +70,10 @@ def _bare(name: str) -> str:
 
 
 def _highest(path: Path, options: FeedOptions) -> tuple[str, dict[str, float]]:
-    """The folded name of the train column, and the highest count of each train in it."""
-    given: list[tuple[str, ...]] = [(heading(name),) for name in options.loads_columns or ()]
+    """The name of the train column, and the highest count of each train in it."""
+    given: list[tuple[str, ...]] = [(name,) for name in options.loads_columns or ()]
     choices = given or [_TRAINS, _PASSENGERS]
-    words = {name for names in choices for name in names}
+    words = {heading(name) for names in choices for name in names}
     for sheet in open_sheets(path, words, options.encoding):
         if fields := _fields(sheet, choices, words):
             break
@@ -99,13 +102,13 @@ def _highest(path: Path, options: FeedOptions) -> tuple[str, dict[str, float]]:
         else:
             highest[row[train]] = max(count, highest.get(row[train], 0))
     refuse(errors if highest or errors else [f"{path}: has no counts under its header"])
-    return heading(train), highest
+    return train, highest
 
 
 def _fields(sheet: Sheet, choices: list[tuple[str, ...]], words: set[str]) -> list[Column]:
     """The two columns under the names that this sheet gives them, if it has both."""
     _, headings = sheet.header(words)
-    found = [next((name for name in names if name in headings), "") for names in choices]
+    found = [next((name for name in names if heading(name) in headings), "") for names in choices]
     named = zip(columns(_Count), found, strict=True)
-    fields = [dataclasses.replace(each, name=name, attribute=name) for each, name in named]
+    fields = [dataclasses.replace(each, name=name, attribute=heading(name)) for each, name in named]
     return fields if all(found) else []

@@ -17,6 +17,7 @@ from railopt_formats.sheets.sheet import Unreadable, trim
 from railopt_formats.spellings import OTHER_MARK, fold, read_boolean, read_number, read_time
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
+_CURRENCY = re.compile(r"(?:(?<![\d.,] )(?<![\d.,])| ?(?=.$))([$£€¥₹]) ?")
 _NO_JSON = object()
 
 
@@ -34,9 +35,15 @@ class Numbers:
     assume_point: bool
     #: The first number whose comma was taken for a thousands separator on that custom alone.
     guessed: str = ""
+    #: The first currency sign met. Money is in the user's units, so there can be but one.
+    currency: str = ""
 
     def read(self, text: str, whole: bool) -> float | str:
         readings = _readings(text)
+        if readings and (sign := _CURRENCY.search(text)):
+            self.currency = self.currency or sign[1]
+            if sign[1] != self.currency:
+                raise UnclearCell(f"{text!r} is not in {self.currency} like others; convert it")
         if len(set(readings.values())) < 2:
             return next(iter(readings.values()), text)
         if self.mark:
@@ -61,7 +68,8 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
 
 
 def _readings(text: str) -> dict[str, float]:
-    found = ((mark, read_number(text, mark)) for mark in OTHER_MARK)
+    bare = _CURRENCY.sub("", text, count=1)
+    found = ((mark, read_number(bare, mark)) for mark in OTHER_MARK)
     return {mark: number for mark, number in found if number is not None}
 
 

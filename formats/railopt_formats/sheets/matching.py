@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from railopt import InputError
 from railopt.plugin import Column, Kind, columns, kinds
-from railopt_formats.messages import rename_or
+from railopt_formats.messages import is_akin, rename_or
 from railopt_formats.sheets.sheet import Sheet
 from railopt_formats.sheets.tables import spellings
 from railopt_formats.spellings import fold
@@ -96,20 +96,27 @@ def _fit(kind: Kind, sheets: Sequence[Sheet]) -> tuple[bool, int, int]:
 
 class _Likeness(NamedTuple):
     same_name: bool
+    #: Those of the table's that it has, or nearly has: `Departure` is nearly `depart`.
     columns: int
-    #: Of the columns that the table needs.
+    #: Of the columns that the table needs, the share that it has, and that it has or nearly has.
     share: float
+    near_share: float
 
 
 def _nearest_table(kind: Kind, sheet: Sheet) -> Column | None:
-    near = [table for table in tables_of(kind.problem) if _likeness(sheet, table).share >= 0.4]
+    near = [t for t in tables_of(kind.problem) if _likeness(sheet, t).near_share >= 0.4]
     return max(near, key=lambda table: _likeness(sheet, table), default=None)
 
 
 def _likeness(sheet: Sheet, table: Column) -> _Likeness:
     fields = columns(table.row)
     known = spellings(fields)
-    present = {known[text].name for text in sheet.header(known)[1] if text in known}
+    top, headings = sheet.header(known)
+    present = {known[text].name for text in headings if text in known}
     needed = {each.name for each in fields if each.required} or present
-    share = len(present & needed) / max(1, len(needed))
-    return _Likeness(fold(sheet.name) == fold(table.name), len(present), share)
+    spare = [
+        str(sheet.grid.rows[top][i]) for i, text in enumerate(headings[:99]) if text not in known
+    ]
+    nearly = present | {name for name in needed if any(is_akin(name, text) for text in spare)}
+    shares = (len(names & needed) / max(1, len(needed)) for names in (present, nearly))
+    return _Likeness(fold(sheet.name) == fold(table.name), len(nearly), *shares)

@@ -39,6 +39,7 @@ class Reader:
         top, headings = sheet.header(spellings(fields))
         lines = [n for n in range(top + 1, len(grid.rows)) if any(c != "" for c in grid.rows[n])]
         found = self._columns(sheet, top, headings, lines, fields) if headings else {}
+        self._warn_if_blank(sheet)
         self._tables[at] = (sheet, lines, found)
         given = [each for each in fields if each.name in found]
         cells = {each.name: _column(sheet, lines, found[each.name]) for each in given}
@@ -63,6 +64,7 @@ class Reader:
 
     def settings(self, sheet: Sheet, fields: Sequence[Column]) -> dict[str, Any]:
         """The values of a sheet with a name and a value to each row."""
+        self._warn_if_blank(sheet)
         known, values = spellings(fields), {}
         exact = {each.name: each for each in fields}
         entries = [
@@ -174,6 +176,11 @@ class Reader:
             name = f"{rows[top][index]!s:.60}" if index < len(rows[top]) else ""
             hint = suggest(name, unused) if name else ": it has no name"
             self._warn(sheet.place(None, index, name), "is ignored" + hint * ("choose" not in hint))
+
+    def _warn_if_blank(self, sheet: Sheet) -> None:
+        """A table that is meant to be empty has a header. A failed export has none."""
+        if not any(map(any, sheet.grid.rows)):
+            self._warn(sheet.label, "is blank, without even a header; nothing is read from it")
 
     def _numbers(self, sheet: Sheet, cells: Iterator[Any]) -> Numbers:
         return Numbers(self.mark or decimal_mark(cells), sheet.grid.separator in ("", ","))
