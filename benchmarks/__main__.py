@@ -1,6 +1,7 @@
 """Measure the targets, and rewrite their sections of docs/benchmarks.md."""
 
 import argparse
+import compileall
 import importlib
 import os
 import re
@@ -51,6 +52,8 @@ def main() -> None:
         sys.exit("set RAILOPT_DATA to the folder of reference cases and public data")
     if args.long:
         os.environ["RAILOPT_BENCHMARK_LONG"] = "1"
+    for folder in ("framework", "formats", "plugins", "conformance"):
+        compileall.compile_dir(HERE.parent / folder, quiet=1)  # as pip does on installing
     for topic in args.topics or TOPICS:
         text = section(topic, Path(data).resolve(), args.quick)
         if not args.quick:

@@ -66,6 +66,7 @@ def optimise(
     proto = protos.model_proto(model)
     # End a little early: the plan has still to be read out and checked.
     allowed = run.remaining - min(0.5, 0.03 * run.remaining)
+    nearly_due = run.elapsed + 0.9 * allowed
     parameters = protos.parameters_proto(backend, min(seconds, allowed), run.seed, run.threads, gap)
     if backend == "scip":
         _silence_scip()
@@ -86,7 +87,7 @@ def optimise(
         return Answer("unknown")
     # GLOP and CP-SAT do not say which limit they hit.
     limits = (result_pb2.LIMIT_TIME, result_pb2.LIMIT_UNDETERMINED)
-    if result.termination.limit in limits and allowed <= seconds and math.isfinite(allowed):
+    if result.termination.limit in limits and allowed <= seconds and run.elapsed >= nearly_due:
         run.expire()
     return read_answer(result, model)
 

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import json
 import os
 import sys
@@ -98,7 +99,10 @@ def console() -> NoReturn:
     """The ``railopt`` program."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Importing a back end makes many objects that live to the end; looking at them is wasted time.
+    gc.set_threshold(100_000, 50, 100)
     status = main()
+    gc.freeze()
     if solver_left_behind():
         # A solver that would not stop must not hold up the exit.
         sys.stdout.flush()

@@ -46,7 +46,7 @@ def tables(problem: FleetProblem, plan: FleetPlan) -> dict[str, Table]:
 
 def _rotation_table(problem: FleetProblem, plan: FleetPlan, names: Mapping[str, str]) -> Table:
     length = round(problem.period_hours * 3600) if problem.repeat else DAY
-    labelled = any(trip.label for trip in problem.trips)
+    labelled = any(trip.label not in (None, "", trip.id) for trip in problem.trips)
     unit = "day" if length == DAY else "period"
     columns = ["rotation", "cars", unit] + [f"of_{unit}s"] * problem.repeat
     columns += ["from", "depart", "to", "arrive"] + ["trains"] * labelled + ["trips"]
