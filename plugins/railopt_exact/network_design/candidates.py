@@ -1,7 +1,7 @@
 """The routes that a model may choose from, and the frequencies that each may have."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from railopt.toolkit.transit.network import UNLIMITED, Line, Network
@@ -11,8 +11,8 @@ _MOST_FREQUENCY = 60
 _MOST_WAYS = 50_000
 
 
-class NoWholeModel(Exception):
-    """The message says why a model of every plan cannot be made."""
+class TooLarge(Exception):
+    """The message says why a model cannot be made."""
 
 
 class Candidate(NamedTuple):
@@ -37,7 +37,7 @@ def all_candidates(network: Network, spare_cost: float = math.inf) -> list[Candi
         candidate = Candidate(line, (levels,) * len(line.sections))
         candidates += [candidate] * min(_copies(network, line, spare_cost), MOST_CANDIDATES + 1)
         if len(candidates) > MOST_CANDIDATES:
-            raise NoWholeModel(
+            raise TooLarge(
                 f"it has more than {MOST_CANDIDATES} possible routes; lower max_stops or max_routes"
             )
     return candidates
@@ -58,7 +58,7 @@ def _all_lines(network: Network) -> Iterator[Line]:
                 yield Line.through(way, loop=True)
         if len(way) < network.max_stops:
             stack += [(*way, stop) for stop in onward if stop not in way]
-    raise NoWholeModel("it has too many possible routes to list; lower max_stops")
+    raise TooLarge("it has too many possible routes to list; lower max_stops")
 
 
 def _highest_frequency(network: Network, line: Line) -> int:
@@ -70,12 +70,12 @@ def _highest_frequency(network: Network, line: Line) -> int:
     passengers = float(network.demand.sum())
     shortest = min(network.minutes[section] for section in line.sections)
     vehicle_cost = network.vehicle_cost * shortest * (1 if line.loop else 2)
-    useful = passengers / network.capacity if passengers else 0.0
+    useful = passengers / network.capacity if network.capacity else 0.0
     if waiting := passengers * network.headway_cost:
         useful = max(useful, math.sqrt(waiting / vehicle_cost) if vehicle_cost else math.inf)
     highest = max(1, math.ceil(min(useful, network.max_frequency)))
     if highest > _MOST_FREQUENCY:
-        raise NoWholeModel(f"frequencies above {_MOST_FREQUENCY} might pay; set max_frequency")
+        raise TooLarge(f"frequencies above {_MOST_FREQUENCY} might pay; set max_frequency")
     return highest
 
 
@@ -89,24 +89,25 @@ def _copies(network: Network, line: Line, spare_cost: float) -> int:
     if (cost := network.vehicle_cost * minutes * (1 if line.loop else 2)) > 0:
         most = int(min(most, spare_cost / cost + 1e-6))
     if most == UNLIMITED:
-        raise NoWholeModel("any number of copies of a route might pay; set max_routes")
+        raise TooLarge("any number of copies of a route might pay; set max_routes")
     return most
 
 
-def candidates_near(network: Network, designs: Sequence[Sequence[Line]]) -> list[Candidate]:
-    """The lines of some designs, each section with its frequencies there and one more or fewer."""
-    seen: dict[tuple[tuple[int, ...], bool, int], list[tuple[int, ...]]] = {}
-    for lines in designs:
-        shapes = [(line.stops, line.loop) for line in lines]
-        for number, line in enumerate(lines):
-            copy = shapes[:number].count(shapes[number])
-            seen.setdefault((line.stops, line.loop, copy), []).append(line.frequencies)
-    steps = (-1, 0, 1) if network.headway_cost or fills(network) else (0,)
-    candidates = []
-    for (stops, loop, _), services in seen.items():
-        near = (
-            {f + step for f in section for step in steps} for section in zip(*services, strict=True)
-        )
-        levels = tuple(tuple(sorted(n - {0, network.max_frequency + 1})) for n in near)
-        candidates.append(Candidate(Line(stops, tuple(each[0] for each in levels), loop), levels))
-    return candidates
+def near(network: Network, line: Line) -> Candidate:
+    """The line with its own frequencies, or a vehicle more or fewer on each section."""
+    reach = 1 if network.headway_cost or fills(network) else 0
+    levels = tuple(
+        tuple(range(max(1, f - reach), min(f + reach, network.max_frequency) + 1))
+        for f in line.frequencies
+    )
+    return Candidate(line._replace(frequencies=tuple(each[0] for each in levels)), levels)
+
+
+def exactly(line: Line) -> Candidate:
+    return Candidate(line, tuple((frequency,) for frequency in line.frequencies))
+
+
+def course(line: Line) -> frozenset[tuple[int, int]]:
+    """The links that its vehicles run on, each way: the same from whichever stop it is listed."""
+    back = [] if line.loop else [(b, a) for a, b in line.sections]
+    return frozenset([*line.sections, *back])

@@ -7,7 +7,7 @@ rides, each of which some open gate must offer.
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -17,52 +17,47 @@ from railopt.kinds.network_design import NetworkDesignProblem
 from railopt.toolkit.transit.network import Line, Network, network_of, wait_costs
 from railopt.toolkit.transit.size import too_large
 from railopt_exact.model import Floats, LinearModel
-from railopt_exact.network_design.candidates import Candidate, NoWholeModel, all_candidates, fills
+from railopt_exact.network_design.candidates import (
+    Candidate,
+    TooLarge,
+    all_candidates,
+    course,
+    fills,
+)
 from railopt_exact.network_design.program import Program
-
-Stops = tuple[int, ...]
-#: Given an origin and a destination, the runs of stops that their passengers may ride.
-Choices = Callable[[int, int], Iterable[Stops]]
-
-MOST_WHOLE_ENTRIES = 400_000
+from railopt_exact.network_design.window import Stops, Window
 
 
 def whole_model(problem: NetworkDesignProblem) -> LinearModel:
     """The model whose optimum is the problem's."""
     try:
         if reason := too_large(problem):
-            raise NoWholeModel(reason)
+            raise TooLarge(reason)
         network = network_of(problem)
-        return Formulation(network, all_candidates(network), Program(MOST_WHOLE_ENTRIES)).model
-    except NoWholeModel as reason:
+        window = Window.whole(network, all_candidates(network))
+        return Formulation(network, window, Program()).model
+    except TooLarge as reason:
         raise InputError(f"no model holds every plan of this problem: {reason}") from None
 
 
 class Formulation:
-    """Without `choices`, passengers may take any ride that does not double back."""
-
-    def __init__(
-        self,
-        network: Network,
-        candidates: Sequence[Candidate],
-        program: Program,
-        choices: Choices | None = None,
-    ) -> None:
-        self._network, self._candidates, self._program = network, candidates, program
+    def __init__(self, network: Network, window: Window, program: Program) -> None:
+        self._network, self._candidates, self._program = network, window.candidates, program
         #: By candidate, section and level. The first gate of all its sections says that it runs.
-        self._gates = [self._add_gates(candidate) for candidate in candidates]
+        self._gates = [self._add_gates(candidate) for candidate in window.candidates]
         self._repeats: list[int] = []
         self._built: dict[frozenset[int], int] = {}
         #: For each run of stops, the candidates that have it, each with its outermost section.
-        self.offers: dict[Stops, list[tuple[int, int]]] = defaultdict(list)
+        self._offers: dict[Stops, list[tuple[int, int]]] = defaultdict(list)
         self._riders: dict[tuple[Stops, int], list[tuple[int, float]]] = defaultdict(list)
         self._add_route_rules()
-        for origin, destination in np.argwhere(network.demand).tolist():
-            runs = choices(origin, destination) if choices else self.offers
-            self._add_pair(origin, destination, runs)
+        for number in window.held:
+            program.row([(self._gates[number][0][0], 1)], lower=1)
+        for (origin, destination), runs in window.rides.items():
+            self._add_pair(origin, destination, self._offers if runs is None else runs)
         if fills(network):
-            self._add_capacities()
-        self.model = program.build(offset=-network.transfer_cost * float(network.demand.sum()))
+            self._add_capacities(window)
+        self.model = program.build()
 
     def lines(self, values: Floats) -> list[Line]:
         lines = []
@@ -80,15 +75,12 @@ class Formulation:
         """The gates of these lines, as far as there are candidates for them."""
         values, waiting = np.full(len(self.model.cost), np.nan), list(lines)
         for (shape, levels), gates in zip(self._candidates, self._gates, strict=True):
-            line = next(
-                (w for w in waiting if (w.stops, w.loop) == (shape.stops, shape.loop)), None
-            )
+            line = next((line for line in waiting if _alike(line, shape)), None)
             if line:
                 waiting.remove(line)
             for section, each in enumerate(levels):
-                values[gates[section]] = np.array(each) <= (
-                    line.frequencies[section] if line else 0
-                )
+                frequency = line.frequencies[section] if line else 0
+                values[gates[section]] = np.array(each) <= frequency
         return values
 
     def _vehicle_costs(self, line: Line) -> list[float]:
@@ -133,8 +125,8 @@ class Formulation:
                     program.at_most([running[number]], [self._built[link]])
             for stop in line.stops:
                 calls[stop].append(running[number])
-            for stops, outermost in runs_of(line):
-                self.offers[stops].append((number, outermost))
+            for stops, outermost in _runs_of(line):
+                self._offers[stops].append((number, outermost))
         every = [(variable, 1.0) for variable in running + self._repeats]
         program.row(every, network.min_routes, min(network.max_routes, 10**6))
         for station in np.flatnonzero(network.required).tolist():
@@ -149,7 +141,8 @@ class Formulation:
             if origin in stops[1:] or destination in stops[:-1]:
                 continue
             minutes = sum(network.minutes[section] for section in pairwise(stops))
-            riding, shares = network.ride_cost * minutes + network.transfer_cost, []
+            riding = network.ride_cost * minutes + network.transfer_cost * (stops[0] != origin)
+            shares = []
             for frequency in self._frequencies(stops):
                 cost = riding + float(wait_costs(network, frequency))
                 shares.append(share := program.variable(passengers * cost))
@@ -172,18 +165,18 @@ class Formulation:
         if not self._network.headway_cost:
             return [1]
         levels = (
-            self._candidates[number].levels[section] for number, section in self.offers[stops]
+            self._candidates[number].levels[section] for number, section in self._offers[stops]
         )
         return sorted({level for each in levels for level in each}, reverse=True)
 
     def _offered(self, stops: Stops, frequency: int) -> Iterator[tuple[int, int]]:
         """The candidates that can run a ride at least so often, and the gate by which each does."""
-        for number, section in self.offers[stops]:
+        for number, section in self._offers[stops]:
             level = bisect_left(self._candidates[number].levels[section], frequency)
             for gate in self._gates[number][section][level : level + 1]:
                 yield number, gate
 
-    def _add_capacities(self) -> None:
+    def _add_capacities(self, window: Window) -> None:
         """Share each ride's passengers among the routes that offer it, in vehicle loads."""
         network, program = self._network, self._program
         unit = network.capacity or 1.0
@@ -203,15 +196,21 @@ class Formulation:
             for (a, b), each, gates in zip(line.sections, levels, self._gates[number], strict=True):
                 steps = zip(gates, _increments(each), strict=True)
                 room = [(gate, -vehicles * network.capacity / unit) for gate, vehicles in steps]
-                for riding in (aboard[number, a, b], aboard[number, b, a]):
-                    program.row(riding + room, upper=0)
+                for leg in ((number, a, b), (number, b, a)):
+                    if aboard[leg]:
+                        program.row(aboard[leg] + room, upper=-window.aboard.get(leg, 0) / unit)
+
+
+def _alike(line: Line, shape: Line) -> bool:
+    zoned = len(set(line.frequencies)) > 1
+    return course(line) == course(shape) and not (zoned and line.stops != shape.stops)
 
 
 def _increments(levels: Sequence[int]) -> list[int]:
     return [higher - lower for lower, higher in pairwise((0, *levels))]
 
 
-def runs_of(line: Line) -> Iterator[tuple[Stops, int]]:
+def _runs_of(line: Line) -> Iterator[tuple[Stops, int]]:
     """Each run of stops that a line offers, with its outermost section."""
     stops, count = line.stops, len(line.stops)
     for first in range(count):

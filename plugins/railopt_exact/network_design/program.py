@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Iterable
 
 from railopt_exact.model import LinearModel, ModelBuilder
-from railopt_exact.network_design.candidates import NoWholeModel
+from railopt_exact.network_design.candidates import TooLarge
+
+MOST_ENTRIES = 400_000
 
 
 class Program:
-    def __init__(self, most_entries: float, stop: Callable[[], bool] = lambda: False) -> None:
-        self._most_entries, self._stop = most_entries, stop
+    def __init__(self, stop: Callable[[], bool] = lambda: False) -> None:
+        self._stop = stop
         self._cost: list[float] = []
         self._upper: list[float] = []
         self._integer: list[bool] = []
@@ -38,19 +40,19 @@ class Program:
             self._rows.append(number)
             self._variables.append(variable)
             self._coefficients.append(coefficient)
-        if len(self._rows) > self._most_entries:
-            raise NoWholeModel(f"it needs more than {self._most_entries:,} coefficients")
+        if len(self._rows) > MOST_ENTRIES:
+            raise TooLarge(f"it needs more than {MOST_ENTRIES:,} coefficients")
         if number % 256 == 0 and self._stop():
-            raise NoWholeModel("time ran out")
+            raise TooLarge("time ran out")
 
     def at_most(self, these: Iterable[int], those: Iterable[int]) -> None:
         """The sum of some variables is at most that of others."""
         self.row([*((v, 1.0) for v in these), *((v, -1.0) for v in those)], upper=0)
 
-    def build(self, offset: float) -> LinearModel:
+    def build(self) -> LinearModel:
         builder = ModelBuilder()
         count = len(self._cost)
         builder.variables(count, cost=self._cost, upper=self._upper, integer=self._integer)
         builder.rows(len(self._row_lower), lower=self._row_lower, upper=self._row_upper)
         builder.add(self._rows, self._variables, self._coefficients)
-        return builder.build(offset=offset)
+        return builder.build()

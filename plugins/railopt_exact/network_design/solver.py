@@ -1,10 +1,14 @@
-"""The whole model where it is small enough to hold, and otherwise one over a pool of routes."""
+"""The whole model where it is small enough to hold, and otherwise windows on a pool of routes."""
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Sequence
+from functools import partial
 from random import Random
 from typing import Any
+
+import numpy as np
 
 from railopt.kinds.network_design import NetworkDesignPlan, NetworkDesignProblem
 from railopt.plugin import Outcome, Run
@@ -13,17 +17,20 @@ from railopt.toolkit.transit.cover import first_lines
 from railopt.toolkit.transit.designs import Design, assigned, fitted
 from railopt.toolkit.transit.network import Line, lines_of, network_of
 from railopt_exact.adapter import Answer, optimise
-from railopt_exact.network_design.candidates import NoWholeModel, all_candidates, candidates_near
-from railopt_exact.network_design.model import MOST_WHOLE_ENTRIES, Formulation
+from railopt_exact.network_design.candidates import TooLarge, all_candidates, course, fills
+from railopt_exact.network_design.model import Formulation
 from railopt_exact.network_design.options import Options
-from railopt_exact.network_design.pool import heuristic_plans, rides_taken
+from railopt_exact.network_design.pool import heuristic_plans
 from railopt_exact.network_design.program import Program
+from railopt_exact.network_design.window import Window, window_around
 
 # Beyond this many coefficients a proof is slow enough to be worth a good plan first.
 _QUICK_ENTRIES = 50_000
-_MOST_POOL_ENTRIES = 3_000_000
+# A window's effort is its coefficients times its whole variables. This much takes about a second.
+_WINDOW_EFFORT = 1_000_000
+_WINDOW_NODES, _WIDEST_WINDOW = 50, 5
 # Without a time limit.
-_WHOLE_SECONDS, _POOL_SECONDS = 120.0, 20.0
+_PROOF_SECONDS, _POOL_EFFORT = 120.0, 8 * _WINDOW_EFFORT
 
 
 def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
@@ -39,76 +46,114 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
         return Outcome()
     try:
         return search.solve_whole()
-    except NoWholeModel as reason:
+    except TooLarge as reason:
         return search.solve_pool(str(reason))
 
 
 class _Search:
     def __init__(self, problem: NetworkDesignProblem, run: Run[Options]) -> None:
         self.problem, self.network, self.run = problem, network_of(problem), run
-        #: The valid designs found so far, the cheapest first.
-        self.designs: list[Design] = []
+        self.best: Design | None = None
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost if self.best else math.inf
 
     def add(self, lines: Sequence[Line]) -> None:
-        run, began = self.run, self.run.elapsed
-        design = assigned(
-            self.network, lines, lambda: run.should_stop and run.elapsed > began + 0.2
-        )
-        if not design.faults:
-            self.designs = sorted([design, *self.designs], key=lambda each: each.cost)
-            if design is self.designs[0]:
-                run.report(design.plan(self.problem))
+        # Lines that come at the deadline still get a moment for their passengers.
+        run, grace = self.run, self.run.elapsed + 0.2
+        design = assigned(self.network, lines, lambda: run.should_stop and run.elapsed > grace)
+        if not design.faults and (self.best is None or design.beats(self.best)):
+            self.best = design
+            run.report(design.plan(self.problem))
 
-    def add_plan(self, plan: NetworkDesignPlan) -> None:
-        self.add(lines_of(self.problem, plan.routes))
+    def add_plan(self, plan: NetworkDesignPlan) -> list[Line]:
+        self.add(lines := lines_of(self.problem, plan.routes))
+        return lines
 
     def solve_whole(self) -> Outcome:
         network, run = self.network, self.run
-        spare_cost = math.inf
-        if self.designs:
-            spare_cost = self.designs[0].cost - network.ride_cost * shortest_riding(network)
-        candidates = all_candidates(network, spare_cost)
-        program = Program(MOST_WHOLE_ENTRIES, lambda: run.should_stop)
-        formulation = Formulation(network, candidates, program)
+        spare_cost = self.cost - network.ride_cost * shortest_riding(network)
+        window = Window.whole(network, all_candidates(network, spare_cost))
+        formulation = self._formulate(window)
         if formulation.model.matrix.nnz > _QUICK_ENTRIES:
             for plan in heuristic_plans(self.problem, run, 1):
                 self.add_plan(plan)
-        answer = self._optimise(formulation, _WHOLE_SECONDS)
-        details = {"model": "every route", "candidates": len(candidates)}
-        if answer.status == "infeasible" and not self.designs:
+        deadline = run.elapsed + _PROOF_SECONDS if run.time_limit is None else math.inf
+        while True:
+            scale = self.cost if self.best else float(formulation.model.cost.max(initial=0.0))
+            answer = self._optimise(formulation, scale, seconds=deadline - run.elapsed)
+            # A bound is only as fine as the scale, so a far cheaper plan calls for another solve.
+            if self.cost >= scale / 10:
+                break
+        if run.elapsed >= deadline:
+            run.expire()
+        details = {"model": "every route", "candidates": len(window.candidates)}
+        if answer.status == "infeasible" and not self.best:
             return Outcome(infeasible=_diagnosis(self.problem), details=details)
         return Outcome(bound=answer.bound, details=details)
 
     def solve_pool(self, why: str) -> Outcome:
-        """The pool's own bound says nothing of other plans, so none is claimed."""
-        run = self.run
-        for plan in heuristic_plans(self.problem, run, run.options.pool_plans):
-            self.add_plan(plan)
-        if run.should_stop or not self.designs:
-            return Outcome()
-        designs = self.designs[: run.options.pool_plans + 1]
-        candidates = candidates_near(self.network, [design.lines for design in designs])
-        program = Program(_MOST_POOL_ENTRIES, lambda: run.should_stop)
-        try:
-            formulation = Formulation(self.network, candidates, program, rides_taken(designs))
-        except NoWholeModel as reason:
-            return Outcome(details={"model": f"none, since {reason}"})
-        self._optimise(formulation, _POOL_SECONDS)
-        return Outcome(details={"model": f"a pool, since {why}", "candidates": len(candidates)})
+        """A window's own bound says nothing of other plans, so none is claimed."""
+        first = self.best
+        plans = heuristic_plans(self.problem, self.run, self.run.options.pool_plans)
+        lines = [line for plan in plans for line in self.add_plan(plan)]
+        if fills(self.network) and self.best is not first:
+            with contextlib.suppress(TooLarge):  # a cheaper plan rules out more copies of routes
+                return self.solve_whole()
+        lines += self.best.lines if self.best else []
+        pool = list({course(line): line for line in lines}.values())
+        Random(self.run.seed).shuffle(pool)
+        windows = self._recombine(pool)
+        return Outcome(
+            details={"model": f"a pool, since {why}", "candidates": len(pool), "windows": windows}
+        )
 
-    def _optimise(self, formulation: Formulation, seconds: float) -> Answer:
-        """Costs are scaled to total about a thousand, where the back ends' tolerances suit them."""
-        model, run = formulation.model, self.run
-        known = self.designs[0].cost if self.designs else lower_bound(self.network)
-        unit = (known or float(model.cost.max(initial=0.0)) or 1.0) / 1000
+    def _recombine(self, pool: list[Line]) -> int:
+        """Solve a window around each line in turn until none gains. Returns how many it tried."""
+        run, width, tried, idle = self.run, 1, 0, 0
+        budget = _POOL_EFFORT if run.time_limit is None else math.inf
+        while self.best and idle < len(pool) and budget > 0 and not run.should_stop:
+            before = self.best
+            effort = self._solve_window(window_around(pool[tried % len(pool)], before, pool, width))
+            if effort < _WINDOW_EFFORT / 3:
+                width = min(width + 1, _WIDEST_WINDOW)
+            elif effort > _WINDOW_EFFORT:
+                width = max(width - 1, 1)
+            idle = idle + 1 if self.best is before else 0
+            tried, budget = tried + 1, budget - max(effort, _WINDOW_EFFORT / 2)
+        return tried
+
+    def _solve_window(self, window: Window) -> float:
+        """Returns the effort."""
+        try:
+            formulation = self._formulate(window)
+        except TooLarge:
+            return 2 * _WINDOW_EFFORT
+        model = formulation.model
+        effort = float(model.matrix.nnz * (model.integer.sum() - len(window.held)))
+        # Past the whole budget, even the first node would take too long.
+        if effort <= _POOL_EFFORT or self.run.time_limit is not None:
+            self._optimise(formulation, self.cost, nodes=_WINDOW_NODES)
+        return effort
+
+    def _formulate(self, window: Window) -> Formulation:
+        return Formulation(self.network, window, Program(lambda: self.run.should_stop))
+
+    def _optimise(
+        self, formulation: Formulation, scale: float, seconds: float = math.inf, nodes: int = 0
+    ) -> Answer:
+        """A cost of `scale` becomes a thousand, where the back ends' tolerances suit it."""
+        model, unit = formulation.model, (scale or 1.0) / 1000
         answer = optimise(
-            dataclasses.replace(model, cost=model.cost / unit, offset=model.offset / unit),
-            run,
-            run.options.backend,
-            seconds=seconds if run.time_limit is None else math.inf,
-            hint=formulation.hint(self.designs[0].lines) if self.designs else None,
-            on_solution=lambda values: self.add(formulation.lines(values)),
-            tune=_tune,
+            # Lowering a prohibitive cost keeps the bound true, and the back end's arithmetic sound.
+            dataclasses.replace(model, cost=np.minimum(model.cost / unit, 1e12)),
+            self.run,
+            self.run.options.backend,
+            seconds=seconds,
+            hint=formulation.hint(self.best.lines) if self.best else None,
+            on_solution=None if nodes else lambda values: self.add(formulation.lines(values)),
+            tune=partial(_tune, nodes),
         )
         if answer.values is not None:
             self.add(formulation.lines(answer.values))
@@ -116,8 +161,11 @@ class _Search:
         return dataclasses.replace(answer, bound=bound)
 
 
-def _tune(parameters: Any) -> None:
+def _tune(nodes: int, parameters: Any) -> None:
     """The relaxation is tight already, and SCIP's probing and cuts only hold up its branching."""
+    if nodes:
+        parameters.node_limit = nodes
+        parameters.gscip.int_params["branching/pscost/priority"] = 100_000
     parameters.gscip.int_params["propagating/probing/maxprerounds"] = 0
     parameters.gscip.int_params["separating/maxroundsroot"] = 2
     parameters.gscip.int_params["separating/maxrounds"] = 0
