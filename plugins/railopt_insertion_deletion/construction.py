@@ -49,7 +49,7 @@ class _Trees:
         self.change_cost = network.transfer_cost + network.most_wait_cost / 2
 
     def length(self, way: Way, stop: int, both_ways: bool) -> float:
-        """Of going on to `stop`: less the link's parameter, or else a vehicle less the transfers."""
+        """Of going on to `stop`: minus its parameter, or else a vehicle less the transfers."""
         before, here = way[-2] if len(way) > 1 else -1, way[-1]
         total = 0.0
         for a, b, turn in ((here, stop, (before, here, stop)), (stop, here, (stop, here, before))):

@@ -9,7 +9,7 @@ from railopt.toolkit.compiled import Bools, Ints
 from railopt.toolkit.transit.designs import Design
 from railopt.toolkit.transit.network import Line, wait_costs
 from railopt_insertion_deletion.judge import Change, Judge
-from railopt_insertion_deletion.parameters import parameters, replaced, vehicle_costs
+from railopt_insertion_deletion.parameters import replaced, vehicle_costs
 
 
 def uniform_excess(judge: Judge, design: Design, _: Bools) -> Iterator[Change]:
@@ -40,7 +40,6 @@ def selective_reduction(judge: Judge, design: Design, _: Bools) -> Iterator[Chan
     """Run a line with a vehicle fewer to see what each section loses, and cut the best stretch."""
     network, revised = judge.network, design.revised
     waiting = np.split(revised.by_section(revised.waiting(design.flows)), revised.first[1:])
-    no_links = np.zeros(network.minutes.shape, dtype=np.bool_)
     for number in _emptiest(_spare(design)):
         lines, line = design.lines, design.lines[number]
         now, saved = np.array(line.frequencies), vehicle_costs(network, line)
@@ -51,7 +50,7 @@ def selective_reduction(judge: Judge, design: Design, _: Bools) -> Iterator[Chan
         if saved.max() <= 0 or judge.spent():
             continue
         lines[number] = line.changed(0, len(now), -1)
-        saved -= parameters(judge, lines, no_links).sections[number]
+        saved -= judge.parameters(lines).sections[number]
         stretches = line.stretches(-1, network.max_frequency, least=0)
         gain, start, end = max((saved[start:end].sum(), start, end) for start, end in stretches)
         if gain > 0:

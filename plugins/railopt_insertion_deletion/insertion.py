@@ -12,7 +12,6 @@ from railopt_insertion_deletion.construction import new_routes
 from railopt_insertion_deletion.judge import Change, Judge
 from railopt_insertion_deletion.parameters import (
     Parameters,
-    parameters,
     replaced,
     sound_line,
     vehicle_costs,
@@ -24,7 +23,7 @@ def more_service(judge: Judge, design: Design, open_links: Bools) -> Iterator[Ch
     network, revised, lines = judge.network, design.revised, design.lines
     if not network.headway_cost and math.isinf(network.capacity):
         return
-    found = parameters(judge, lines, open_links)
+    found = judge.parameters(lines, open_links)
     waiting = np.split(revised.by_section(revised.waiting(design.flows)), revised.first[1:])
     offers = []
     for number, line in enumerate(lines):
@@ -42,7 +41,7 @@ def more_service(judge: Judge, design: Design, open_links: Bools) -> Iterator[Ch
 def appended_sections(judge: Judge, design: Design, open_links: Bools) -> Iterator[Change]:
     """Extend a line over the link where room, or a through ride, is worth most."""
     network, lines = judge.network, design.lines
-    found = parameters(judge, lines, open_links)
+    found = judge.parameters(lines, open_links)
     unserved = network.required.copy()
     unserved[design.revised.tail[:-1]] = False
     offers = []
@@ -58,7 +57,8 @@ def appended_sections(judge: Judge, design: Design, open_links: Bools) -> Iterat
                 closes = stop == stops[0] and network.loops
                 longer = stops if closes else (*stops, stop)
                 if new := sound_line(network, longer, frequency, loop=closes):
-                    through = found.changing[before, end, stop] + found.changing[stop, end, before]
+                    turns = ((before, end, stop), (stop, end, before))
+                    through = sum(found.changing.get(turn, 0.0) for turn in turns)
                     worth = found.links[end, stop] + found.links[stop, end]
                     worth += through * (network.transfer_cost + wait_costs(network, frequency))
                     misfit = abs(frequency - _vehicles_wanted(network, found, [(end, stop)]))
@@ -74,14 +74,12 @@ def constructed_routes(judge: Judge, design: Design, open_links: Bools) -> Itera
 
 
 def with_new_route(judge: Judge, lines: Sequence[Line], open_links: Bools) -> Iterator[Change]:
-    network, found = judge.network, parameters(judge, lines, open_links)
+    network, found = judge.network, judge.parameters(lines, open_links)
     usual = round(np.mean([line.frequencies[0] for line in lines])) if lines else 1
     for line in new_routes(network, found, open_links):
         frequency = max(usual, _vehicles_wanted(network, found, line.sections))
-        yield Change(
-            [*lines, *filter(None, [sound_line(network, line.stops, frequency, line.loop)])],
-            refit=True,
-        )
+        if new := sound_line(network, line.stops, frequency, line.loop):
+            yield Change([*lines, new], refit=True)
 
 
 def _vehicles_wanted(network: Network, found: Parameters, links: Sequence[tuple[int, int]]) -> int:

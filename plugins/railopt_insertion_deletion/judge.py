@@ -1,12 +1,17 @@
 """Every change that an improvement parameter suggests is verified here before it is kept."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from railopt.toolkit.compiled import Bools
 from railopt.toolkit.transit.designs import Design, assigned, fitted
 from railopt.toolkit.transit.network import Line, Network
 from railopt.toolkit.transit.revised import RevisedNetwork
+from railopt_insertion_deletion.parameters import Parameters, covered, parameters_of
 from railopt_insertion_deletion.penalty import cannot_fit, penalty_assignment
 
 
@@ -26,9 +31,21 @@ class Judge:
         self.trials, self._budget = 0, budget
         #: For each change that was refused, the standing of the design that it did not beat.
         self._refused: dict[int, tuple[float, float]] = {}
+        # Several phases in a row ask about the same lines.
+        self._parameters = lru_cache(maxsize=32)(self._find_parameters)
 
     def spent(self) -> bool:
         return self.trials >= self._budget or self.stop()
+
+    def parameters(self, lines: Sequence[Line], links: Bools | None = None) -> Parameters:
+        """Each of `links` that no line covers gets a zero-level route, which has no room at all."""
+        bare = [] if links is None else np.argwhere(np.triu(links & ~covered(self.network, lines)))
+        zero_level = (Line.through(ends.tolist(), frequency=0) for ends in bare)
+        return self._parameters((*lines, *zero_level))
+
+    def _find_parameters(self, lines: tuple[Line, ...]) -> Parameters:
+        self.trials += 1
+        return parameters_of(RevisedNetwork(self.network, lines), self.stop)
 
     def first_better(self, changes: Iterable[Change], than: Design) -> Design | None:
         """The first change that pays. After `patience` failures the phase is over."""

@@ -1,7 +1,7 @@
 """Improvement parameters: where more room, or a through route, would save passengers most."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from railopt.toolkit.compiled import Bools, Floats
 from railopt.toolkit.transit.network import Line, Network
 from railopt.toolkit.transit.revised import NO_LEG, Flows, RevisedNetwork
-from railopt_insertion_deletion.judge import Judge
 from railopt_insertion_deletion.penalty import penalty_assignment
 
 
@@ -24,27 +23,25 @@ class Parameters:
     #: The extra passengers that each link would like room for, in its busier direction.
     wanted: Floats
     #: The passengers who change vehicles at the second of three stations in a row.
-    changing: dict[tuple[int, int, int], float]
+    changing: Mapping[tuple[int, int, int], float]
 
 
-def parameters(judge: Judge, lines: Sequence[Line], links: Bools) -> Parameters:
-    """Each of `links` that no line covers gets a zero-level route, which has no room at all."""
-    network = judge.network
-    uncovered = np.triu(links & ~covered(network, lines))
-    zero_level = [Line.through(ends, frequency=0) for ends in np.argwhere(uncovered).tolist()]
-    revised = RevisedNetwork(network, [*lines, *zero_level])
-    judge.trials += 1
-    found = penalty_assignment(revised, revised.cheapest(), judge.stop)
-
-    savings, wanted = np.zeros(links.shape), np.zeros(links.shape)
+def parameters_of(revised: RevisedNetwork, give_up: Callable[[], bool]) -> Parameters:
+    """The infeasibility parameters of one assignment, gathered by section and by link."""
+    found, shape = (
+        penalty_assignment(revised, revised.cheapest(), give_up),
+        revised.network.minutes.shape,
+    )
+    savings, wanted = np.zeros(shape), np.zeros(shape)
     np.add.at(savings, (revised.tail, revised.head), found.savings)
     np.add.at(wanted, (revised.tail, revised.head), found.wanted)
     changing: dict[tuple[int, int, int], float] = defaultdict(float)
+    tail, head = revised.tail.tolist(), revised.head.tolist()
     for arriving, leaving, passengers in transfers(revised, found.flows):
-        turn = (revised.tail[arriving], revised.head[arriving], revised.head[leaving])
+        turn = (tail[arriving], head[arriving], head[leaving])
         changing[turn] += passengers
     by_line = np.split(revised.by_section(found.savings), revised.first[1:])
-    return Parameters(by_line[: len(lines)], savings, np.maximum(wanted, wanted.T), changing)
+    return Parameters(by_line, savings, np.maximum(wanted, wanted.T), dict(changing))
 
 
 def covered(network: Network, lines: Sequence[Line]) -> Bools:

@@ -42,8 +42,13 @@ def penalty_assignment(
 
 def cannot_fit(revised: RevisedNetwork, flows: Flows) -> bool:
     """A quick proof from blocked flows: all must use the full legs more than these allow."""
+    network = revised.network
+    longest = network.minutes[np.isfinite(network.minutes)].max(initial=0.0)
+    dearest_leg = network.ride_cost * longest + network.transfer_cost + network.most_wait_cost
+    # With a toll above the cost of any path, the cheapest uses as few of these legs as it can.
+    toll = 2 * len(revised.room) * dearest_leg or 1.0
     for legs in (revised.excess(flows) > 0, _full(revised, flows)):
-        avoiding = revised.cheapest(1e3 * _prohibitive(revised, flows) * legs)
+        avoiding = revised.cheapest(toll * legs)
         if legs[avoiding.legs].sum(axis=1) @ avoiding.passengers > revised.room[legs].sum() + 1e-6:
             return True
     return False

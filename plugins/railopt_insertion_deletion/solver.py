@@ -11,7 +11,7 @@ from railopt.toolkit.compiled import Bools
 from railopt.toolkit.transit.bounds import lower_bound, obstacle
 from railopt.toolkit.transit.designs import Design, assigned
 from railopt.toolkit.transit.network import Network, lines_of, network_of
-from railopt_insertion_deletion.guideways import improved_guideways, in_use
+from railopt_insertion_deletion.guideways import improve_guideways, in_use
 from railopt_insertion_deletion.judge import Change, Judge
 from railopt_insertion_deletion.options import Options
 from railopt_insertion_deletion.start import first_guideways, first_routes
@@ -28,7 +28,7 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
     for design, open_links in _starts(problem, judge, run):
         best.offer(design)
         if design.faults or design.cost > bound:
-            improved_guideways(judge, design, open_links, best.offer)
+            improve_guideways(judge, design, open_links, best.offer)
         if judge.spent() or (not best.design.faults and best.design.cost <= bound):
             break
     if not run.should_stop:  # the penalty-cost routine is good, and not always the best

@@ -1,6 +1,6 @@
 """The first guideways, by the weights of the thesis's chapter VI, and the first routes on them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from random import Random
 
@@ -10,12 +10,14 @@ from scipy.sparse import csgraph
 from railopt.toolkit.compiled import Bools, Floats
 from railopt.toolkit.transit.cover import first_lines
 from railopt.toolkit.transit.designs import Design
-from railopt.toolkit.transit.network import Network, link_graph, restricted
+from railopt.toolkit.transit.network import Line, Network, link_graph, restricted
+from railopt_insertion_deletion.direct_routes import DirectRoutes, way_back
+from railopt_insertion_deletion.guideway_parameters import passenger_minute_cost
 from railopt_insertion_deletion.judge import Change, Judge
 
 # The busiest pairs of stations stand for all.
 _MOST_PAIRS = 1000
-_COVERS = 4
+_COVERS = 2
 
 
 def first_guideways(network: Network, paths: int, stop: Callable[[], bool]) -> Bools:
@@ -37,7 +39,7 @@ def first_guideways(network: Network, paths: int, stop: Callable[[], bool]) -> B
 
 def _weights(network: Network, paths: int, stop: Callable[[], bool]) -> Floats:
     """A path's saving over the last of its pair's shortest is shared among the links it adds."""
-    minute_cost = network.ride_cost + (network.capacity and network.vehicle_cost / network.capacity)
+    minute_cost = passenger_minute_cost(network)
     graph = link_graph(network.minutes + 1e-9)
     between = np.triu(network.demand + network.demand.T)
     weights = np.zeros(between.shape)
@@ -48,9 +50,7 @@ def _weights(network: Network, paths: int, stop: Callable[[], bool]) -> Floats:
         lengths, trees = csgraph.yen(graph, origin, destination, paths, return_predecessors=True)
         credited: set[tuple[int, int]] = set()
         for length, before in zip(lengths, trees, strict=True):
-            way = [destination]
-            while way[-1] != origin:
-                way.append(int(before[way[-1]]))
+            way = way_back(before, destination)
             saving = between[origin, destination] * minute_cost * (lengths[-1] - length)
             for link in set(pairwise(way)) - credited:
                 weights[link] += saving / (len(way) - 1)
@@ -60,11 +60,21 @@ def _weights(network: Network, paths: int, stop: Callable[[], bool]) -> Floats:
 
 def first_routes(judge: Judge, open_links: Bools, random: Random) -> Design:
     """The cheapest of a few sets of routes that cover the open guideways' stations."""
-    network = restricted(judge.network, open_links)
-    best = judge.assess(Change(first_lines(network, random, judge.stop), refit=True))
-    for _ in range(_COVERS - 1):
-        if judge.stop():
-            break
-        design = judge.assess(Change(first_lines(network, random, judge.stop), refit=True))
+    line_sets = _line_sets(restricted(judge.network, open_links), random, judge.stop)
+    best = judge.assess(Change(next(line_sets), refit=True))
+    while not judge.stop() and (lines := next(line_sets, None)) is not None:
+        design = judge.assess(Change(lines, refit=True))
         best = design if design.beats(best) else best
     return best
+
+
+def _line_sets(network: Network, random: Random, stop: Callable[[], bool]) -> Iterator[list[Line]]:
+    """Covers; and covers with direct routes for those whom they would leave to change."""
+    for _ in range(_COVERS):
+        yield first_lines(network, random, stop)
+        lines = first_lines(network._replace(min_routes=0), random, stop)
+        wanted = min(network.max_routes, max(network.min_routes, 2 * len(lines)))
+        direct = DirectRoutes(network, lines)
+        while len(lines) < wanted and not stop() and (line := direct.next_line()):
+            lines.append(line)
+        yield lines
