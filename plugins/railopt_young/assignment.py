@@ -11,6 +11,7 @@ import numpy as np
 from railopt.toolkit.compiled import Floats, Ints, kernel
 from railopt.toolkit.timetable.grid import Network
 from railopt.toolkit.timetable.offers import departure_of, worth
+from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.boarding import admit, board, line_up
 from railopt_young.routing import Desk
 from railopt_young.schedule import NONE, Schedule, offers_on, seat, unseat, vacate
@@ -98,7 +99,7 @@ def assign(desk: Desk, schedule: Schedule, pools: Pools, pair_ends: Ints) -> Non
         begin = end
 
 
-@kernel
+@lean_kernel
 def reboard(desk: Desk, schedule: Schedule, no_toll: Floats, trips: Ints) -> None:
     """Give each trip in turn its best riders, which weighs one pair of stations against another."""
     network, offers, queue = desk.network, desk.offers, desk.queue
@@ -140,13 +141,13 @@ def list_choices(desk: Desk, schedule: Schedule, trips: Ints) -> tuple[Choices, 
     return Choices(first, whole[0], whole[1], values, whole[2]), whole[3]
 
 
-@kernel
+@lean_kernel
 def _occupy(free: Ints, at: int, board: int, alight: int, riders: int) -> None:
     for leg in range(board, alight):
         free[at, leg] -= riders
 
 
-@kernel
+@lean_kernel
 def _room(free: Ints, at: int, board: int, alight: int) -> int:
     room = free[at, board]
     for leg in range(board + 1, alight):

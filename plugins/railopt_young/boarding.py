@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints, kernel
+from railopt.toolkit.compiled import Floats, Ints
 from railopt.toolkit.timetable.grid import Network
 from railopt.toolkit.timetable.offers import Offers, worth
+from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.schedule import NONE, Schedule, seat
 
 #: Differences below this share of the values compared are rounding.
@@ -27,15 +28,23 @@ class Queue(NamedTuple):
     taken: Ints
     #: Candidates by position; each ride's best come last.
     order: Ints
+    #: By ride: its stops, the ends of its sorted candidates, and the best who is not yet aboard.
+    rides: Ints
+    #: By stop: the seats that leave it empty; and the stop before, the ride (NONE: an empty seat)
+    #: and the candidate by which the best path comes, with its gain.
+    stops: Ints
+    reach: Floats
 
 
-def empty_queue(schedule: Schedule) -> Queue:
+def empty_queue(offers: Offers, schedule: Schedule) -> Queue:
     size = len(schedule.idle) + len(schedule.count)
     offer, party, count, taken, order = np.zeros((5, size), dtype=np.int64)
-    return Queue(offer, party, count, np.zeros(size), taken, order)
+    calls = int(offers.alight.max(initial=0)) + 1
+    rides, stops = np.zeros((5, calls**2), dtype=np.int64), np.zeros((4, calls), dtype=np.int64)
+    return Queue(offer, party, count, np.zeros(size), taken, order, rides, stops, np.zeros(calls))
 
 
-@kernel
+@lean_kernel
 def line_up(
     network: Network,
     offers: Offers,
@@ -68,10 +77,10 @@ def line_up(
     return size, total
 
 
-@kernel
+@lean_kernel
 def admit(offers: Offers, queue: Queue, size: int, seats: int) -> float:
     """Choose how many of each candidate are `taken`, for the greatest gain, which is returned."""
-    rides, people = 0, 0
+    rides, people = np.int64(0), 0
     for at in range(size):
         queue.order[at], queue.taken[at] = at, queue.count[at]
         people += queue.count[at]
@@ -87,7 +96,7 @@ def admit(offers: Offers, queue: Queue, size: int, seats: int) -> float:
     return gain
 
 
-@kernel
+@lean_kernel
 def board(
     network: Network, offers: Offers, schedule: Schedule, queue: Queue, size: int, trip: int
 ) -> None:
@@ -104,7 +113,7 @@ def board(
             seat(schedule, who, trip, queue.taken[at], value)
 
 
-@kernel
+@lean_kernel
 def _take_best(queue: Queue, begin: int, end: int, seats: int) -> int:
     """Fill the seats by a heapsort that stops early. Returns where the sorted part begins."""
     order, gain = queue.order[begin:end], queue.gain
@@ -123,7 +132,7 @@ def _take_best(queue: Queue, begin: int, end: int, seats: int) -> int:
     return begin + size
 
 
-@kernel
+@lean_kernel
 def _sift(order: Ints, gain: Floats, root: int, size: int) -> None:
     sinking = order[root]
     while 2 * root + 1 < size:
@@ -136,13 +145,12 @@ def _sift(order: Ints, gain: Floats, root: int, size: int) -> None:
     order[root] = sinking
 
 
-@kernel
+@lean_kernel
 def _share_seats(offers: Offers, queue: Queue, size: int, rides: int, seats: int) -> None:
     """Send seats from the first stop to the last, each by the most gainful path that is left."""
-    # By ride: its stops, the ends of its sorted candidates, and the best who is not yet aboard.
-    table = np.zeros((5, rides), dtype=np.int64)
+    table, empty, via = queue.rides, queue.stops[0], queue.stops[1:]
     boards, alights, worst, best, next_up = table[0], table[1], table[2], table[3], table[4]
-    begin, stops, scale = 0, 0, 0.0
+    begin, stops, scale = np.int64(0), np.int64(0), 0.0
     for ride in range(rides):
         kind, end = offers.ride[queue.offer[begin]], begin
         while end < size and offers.ride[queue.offer[end]] == kind:
@@ -154,9 +162,10 @@ def _share_seats(offers: Offers, queue: Queue, size: int, rides: int, seats: int
         begin, stops = end, max(stops, alights[ride] + 1)
     for at in range(size):
         queue.taken[at] = 0
+    for stop in range(stops):
+        empty[stop] = 0
 
-    empty, via = np.zeros(stops, dtype=np.int64), np.zeros((3, stops), dtype=np.int64)
-    while seats and _best_path(queue, table, empty, via, NOISE * scale):
+    while seats and _best_path(queue, rides, stops, NOISE * scale):
         sent, stop = seats, stops - 1
         while stop:
             before, ride, at = via[0, stop], via[1, stop], via[2, stop]
@@ -180,20 +189,18 @@ def _share_seats(offers: Offers, queue: Queue, size: int, rides: int, seats: int
         seats -= sent
 
 
-@kernel
-def _best_path(queue: Queue, table: Ints, empty: Ints, via: Ints, noise: float) -> bool:
-    """Bellman-Ford along the stops, where going back undoes a choice. False if nothing gains.
-
-    For each stop, `via` gets the stop before, the ride (NONE: an empty seat) and its candidate.
-    """
-    stops, reach, changed = len(empty), np.zeros(len(empty)), True
-    for stop in range(1, stops):
-        via[0, stop], via[1, stop] = stop - 1, NONE
+@lean_kernel
+def _best_path(queue: Queue, rides: int, stops: int, noise: float) -> bool:
+    """Bellman-Ford along the stops, where going back undoes a choice. False if nothing gains."""
+    table, empty, via, reach = queue.rides, queue.stops[0], queue.stops[1:], queue.reach
+    for stop in range(stops):
+        via[0, stop], via[1, stop], reach[stop] = stop - 1, NONE, 0.0
+    changed = True
     while changed:
         changed = False
-        for arc in range(2 * (table.shape[1] + stops - 1)):
+        for arc in range(2 * (rides + stops - 1)):
             ride, backward = arc // 2, arc % 2
-            if ride < table.shape[1]:
+            if ride < rides:
                 here, there, at = table[0, ride], table[1, ride], table[4, ride]
                 if backward and (at < table[2, ride] or queue.taken[queue.order[at]] == 0):
                     at += 1
@@ -201,7 +208,7 @@ def _best_path(queue: Queue, table: Ints, empty: Ints, via: Ints, noise: float) 
                     continue
                 gain = queue.gain[queue.order[at]]
             else:
-                here = ride - table.shape[1]
+                here = ride - rides
                 there, ride, at, gain = here + 1, NONE, 0, 0.0
                 if backward and empty[here] == 0:
                     continue

@@ -1,10 +1,4 @@
-"""Upper bounds: Young's two (section 3.9), and a tighter one of which both are special cases.
-
-Put a price on each traveller, and let every vehicle plan as if it were alone, paying that price
-for each rider. No timetable is worth more than the vehicles' earnings plus everyone's price. At no
-price that is Young's bound from the vehicles. At prices so high that no trip pays, it is his bound
-from the travellers. Subgradient steps seek the best prices between the two.
-"""
+"""Young's two upper bounds (section 3.9): what the vehicles can earn, and the travellers gain."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -13,14 +7,11 @@ import numpy as np
 
 from railopt.toolkit.compiled import Floats, kernel
 from railopt.toolkit.timetable.offers import departure_of, worth
+from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.boarding import admit, line_up
 from railopt_young.planner import Planner
 from railopt_young.routing import Desk, best_path
 from railopt_young.schedule import Schedule
-
-MOST_ROUNDS = 1500
-#: Offers looked at, over all rounds: some seconds.
-MOST_WORK = 3e8
 
 
 @dataclass(frozen=True)
@@ -30,39 +21,31 @@ class Bound:
     prices: Floats
 
 
-def vehicle_bound(planner: Planner) -> Bound:
-    return _bound_at(planner, _unlike(planner), planner.no_toll)[0]
+def vehicle_bound(planner: Planner) -> float:
+    """Each vehicle has all the travellers to itself."""
+    return bound_at(planner, unlike_vehicles(planner), planner.no_toll)[0].value
 
 
-def traveller_bound(planner: Planner) -> Bound:
-    """Everyone has their best ride, and bears no more than one seat's share of its cost."""
-    prices = np.zeros_like(planner.no_toll)
-    for vehicle in _unlike(planner):
-        _raise_to_best_ride(planner.desk, vehicle, prices)
-    value = np.inf if planner.stopped else float(prices @ planner.grid.counts)
-    return Bound(value, prices)
+def traveller_bound(planner: Planner) -> float:
+    """Travellers have their best rides, as many of them as the fleet could seat in the time."""
+    network, worths = planner.network, best_rides(planner)
+    trips = np.ceil(network.steps / network.busy.min(axis=1))
+    seats = float(network.seats @ trips) * planner.offers.alight.max()  # each anew on every leg
+    order = np.argsort(-worths)
+    seated = np.diff(np.minimum(np.cumsum(planner.grid.counts[order]), seats), prepend=0)
+    return np.inf if planner.stopped else float(worths[order] @ seated)
 
 
-def priced_bound(planner: Planner, start: Bound, known: float) -> Bound:
-    """Raise the price of those who ride too often and lower the others', in shrinking strides.
-
-    `known` is the value of a plan, below which no bound can fall.
-    """
-    counts, vehicles = planner.grid.counts, _unlike(planner)
-    rounds = min(MOST_ROUNDS, 100 + 10 * len(counts), MOST_WORK / (planner.work * len(vehicles)))
-    scale = start.prices + 0.3 * start.prices.mean()
-    best, prices = start, start.prices
-    for stride in np.geomspace(0.04, 0.0001, int(rounds)):
-        if planner.stopped or best.value <= known * (1 + 1e-7):
-            break
-        trial, rides = _bound_at(planner, vehicles, prices)
-        best = min(best, trial, key=lambda bound: bound.value)
-        prices = np.maximum(0, prices + stride * scale * (rides / counts - 1))
-    return best
+def best_rides(planner: Planner) -> Floats:
+    """The most that each traveller can add, bearing one seat's share of the trip's cost."""
+    worths = np.zeros_like(planner.no_toll)
+    for vehicle in unlike_vehicles(planner):
+        _raise_to_best_ride(planner.desk, vehicle, worths)
+    return worths
 
 
-def _bound_at(planner: Planner, vehicles: Counter[int], prices: Floats) -> tuple[Bound, Floats]:
-    """The bound at these prices, and how many rides the vehicles would give each group."""
+def bound_at(planner: Planner, vehicles: Counter[int], prices: Floats) -> tuple[Bound, Floats]:
+    """The vehicles' bound if each pays a price for a rider, and the rides that each group gets."""
     value, rides = float(prices @ planner.grid.counts), np.zeros_like(prices)
     empty = planner.empty.schedule
     for vehicle, copies in vehicles.items():
@@ -70,7 +53,7 @@ def _bound_at(planner: Planner, vehicles: Counter[int], prices: Floats) -> tuple
     return Bound(np.inf if planner.stopped else value, prices), rides
 
 
-def _unlike(planner: Planner) -> Counter[int]:
+def unlike_vehicles(planner: Planner) -> Counter[int]:
     """One of each set of vehicles that are alike in every way, and how many it stands for."""
     firsts: dict[tuple[int, int], int] = {}
     keys = zip(planner.models.tolist(), planner.network.start.tolist(), strict=True)
@@ -95,8 +78,8 @@ def _alone(
     return earnings
 
 
-@kernel
-def _raise_to_best_ride(desk: Desk, vehicle: int, prices: Floats) -> None:
+@lean_kernel
+def _raise_to_best_ride(desk: Desk, vehicle: int, worths: Floats) -> None:
     network, offers = desk.network, desk.offers
     for service in range(len(network.origin)):
         if desk.stop[0] or not network.seats[vehicle]:
@@ -113,4 +96,4 @@ def _raise_to_best_ride(desk: Desk, vehicle: int, prices: Floats) -> None:
             for fare in network.fares:
                 willingness = offers.willingness[offer]
                 value = worth(willingness, fare, network.revenue_weight, network.willingness_weight)
-                prices[who] = max(prices[who], value - share)
+                worths[who] = max(worths[who], value - share)

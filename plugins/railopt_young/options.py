@@ -12,9 +12,13 @@ class Options:
         "alone; assign: keep the starting plan's trips, and choose only who rides.",
         default="search",
     )
-    restarts: int = column("How many times the search starts again.", default=2, minimum=0)
-    patience: int = column(
-        "Rounds without gain after which a search ends; 0 picks a number to suit the problem.",
-        default=0,
+    restarts: int | None = column(
+        "How many times the search starts again. By default up to 6, the wider the gap is.",
+        default=None,
+        minimum=0,
+    )
+    patience: int | None = column(
+        "Rounds without gain after which a search ends. By default, to suit the problem's size.",
+        default=None,
         minimum=0,
     )

@@ -33,7 +33,8 @@ class Planner:
         self.grid, self.network, self.offers = grid, grid.network, offers
         self.vehicles, self.steps = len(grid.network.seats), grid.network.steps
         self.empty = Draft(empty_schedule(grid, offers), 0.0)
-        self.desk = new_desk(grid.network, offers, empty_queue(self.empty.schedule), stop)
+        queue = empty_queue(offers, self.empty.schedule)
+        self.desk = new_desk(grid.network, offers, queue, stop)
         self.no_toll = np.zeros(len(grid.counts))
         self.models = grid.models
         network = grid.network

@@ -47,9 +47,9 @@ def regroup(
             mark, idle_rounds = best, 0
 
 
-def fresh_start(planner: Planner, prices: Floats, rng: random.Random) -> Draft:
+def fresh_start(planner: Planner, toll: Floats, rng: random.Random) -> Draft:
     """A new timetable, from vehicles in random order that each leave some riders for the others."""
-    draft, toll = planner.empty, prices * rng.uniform(0.4, 0.9)
+    draft = planner.empty
     for vehicle in rng.sample(range(planner.vehicles), planner.vehicles):
         draft = planner.replan(draft, vehicle, 0, planner.steps, toll)
     return draft

@@ -12,6 +12,7 @@ import numpy as np
 from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
 from railopt.toolkit.timetable.grid import ANYWHERE, Network
 from railopt.toolkit.timetable.offers import Offers, departure_of
+from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.boarding import NOISE, Queue, admit, board, line_up
 from railopt_young.schedule import NONE, Schedule
 
@@ -121,7 +122,7 @@ def best_path(
     return path, size, not desk.stop[0]
 
 
-@kernel
+@lean_kernel
 def _look_back(
     desk: Desk,
     schedule: Schedule,

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt import InputError
 from railopt.kinds.timetable import TimetablePlan
-from railopt.toolkit.compiled import Floats, Ints, kernel
+from railopt.plugin import Declined
+from railopt.toolkit.compiled import Floats, Ints
 from railopt.toolkit.timetable.grid import Departure, Grid, Network
 from railopt.toolkit.timetable.offers import Offers, departure_of
+from railopt.toolkit.transit.lean import lean_kernel
 
 NONE = -1
 MOST_PARTIES = 5_000_000
@@ -37,7 +38,7 @@ def empty_schedule(grid: Grid, offers: Offers) -> Schedule:
     reachable = np.bincount(offers.traveller, minlength=len(grid.counts)) * sharing
     room = np.minimum(grid.counts, reachable)
     if (parties := int(room.sum())) > MOST_PARTIES:
-        raise InputError(
+        raise Declined(
             f"the groups of travellers could split into {parties:,} parties, and the limit is "
             f"{MOST_PARTIES:,}; divide every count, seats and distance_cost by the same number"
         )
@@ -74,7 +75,7 @@ def _riders(schedule: Schedule, steps: int) -> Iterator[tuple[int, int, int, int
     return zip(*(field.tolist() for field in fields), strict=True)
 
 
-@kernel
+@lean_kernel
 def objective(network: Network, schedule: Schedule) -> float:
     total = 0.0
     for party in range(len(schedule.count)):
@@ -85,7 +86,7 @@ def objective(network: Network, schedule: Schedule) -> float:
     return total
 
 
-@kernel
+@lean_kernel
 def seat(schedule: Schedule, who: int, trip: int, count: int, value: float) -> None:
     """Put aboard travellers who are at home."""
     schedule.idle[who] -= count
@@ -100,7 +101,7 @@ def seat(schedule: Schedule, who: int, trip: int, count: int, value: float) -> N
     schedule.trip[free], schedule.count[free], schedule.value[free] = trip, count, value
 
 
-@kernel
+@lean_kernel
 def unseat(schedule: Schedule, who: int, trip: int) -> int:
     """Send home those of a group who are on a trip, and say how many they were."""
     for party in range(schedule.begin[who], schedule.end[who]):
@@ -112,21 +113,21 @@ def unseat(schedule: Schedule, who: int, trip: int) -> int:
     return 0
 
 
-@kernel
+@lean_kernel
 def offers_on(network: Network, offers: Offers, schedule: Schedule, trip: int) -> tuple[int, int]:
     vehicle, step = divmod(trip, network.steps)
     departure = departure_of(network, vehicle, schedule.service[trip], step)
     return offers.first[departure], offers.first[departure + 1]
 
 
-@kernel
+@lean_kernel
 def vacate(network: Network, offers: Offers, schedule: Schedule, trip: int) -> None:
     begin, end = offers_on(network, offers, schedule, trip)
     for offer in range(begin, end):
         unseat(schedule, np.int64(offers.traveller[offer]), trip)
 
 
-@kernel
+@lean_kernel
 def cancel(
     network: Network, offers: Offers, schedule: Schedule, vehicle: int, early: int, late: int
 ) -> None:
@@ -137,7 +138,7 @@ def cancel(
             schedule.service[trip] = NONE
 
 
-@kernel
+@lean_kernel
 def swap_tails(schedule: Schedule, steps: int, one: int, other: int, since: int) -> None:
     """Two like vehicles take over each other's trips from a step on."""
     shift = (other - one) * steps

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -12,15 +12,19 @@ from railopt.plugin import Outcome, Run
 from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.timetable.grid import lay_out
 from railopt.toolkit.timetable.offers import list_offers
-from railopt_young.bounds import Bound, priced_bound, traveller_bound, vehicle_bound
+from railopt_young.bounds import traveller_bound, vehicle_bound
 from railopt_young.iterations import model1, model2
 from railopt_young.options import Options
 from railopt_young.planner import Draft, Planner
+from railopt_young.prices import priced_bound
 from railopt_young.regrouping import fresh_start, regroup
 from railopt_young.schedule import as_plan
 
-#: A plan within this share of the bound is not worth a restart.
-NEAR_ENOUGH = 5e-4
+#: By default, each restart in turn takes place if the gap is still wider than this.
+RESTART_GAPS = (0.005, 0.005, 0.02, 0.02, 0.03, 0.03)
+PROVEN = 1e-7
+#: The shares of their prices that travellers carry in the search's first few timetables.
+FIRST_SHARES = (0.95, 0.8, 0.9)
 
 
 def solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
@@ -41,8 +45,8 @@ def solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
     if method == "assign":
         return Outcome(as_plan(grid, draft.schedule))
     bounds = {"vehicle_bound": vehicle_bound(planner), "traveller_bound": traveller_bound(planner)}
-    run.report(bound=min(bound.value for bound in bounds.values()))
-    details = {name: bound.value for name, bound in bounds.items() if bound.value < np.inf}
+    details = {name: bound for name, bound in bounds.items() if bound < np.inf}
+    run.report(bound=min(details.values(), default=None))
 
     record = _Record(planner, run)
     if method == "model1":
@@ -51,30 +55,45 @@ def solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
         draft = record.follow(draft, model2(planner, draft, range(planner.vehicles)))
     record.publish()
     if method == "search":
-        details["first_value"] = draft.value
-        bound = priced_bound(planner, bounds["traveller_bound"], draft.value)
-        run.report(bound=bound.value)
-        _search(planner, draft, bound, record, run)
-    record.publish()
-    return Outcome(details=details)
+        details["model2_value"] = draft.value
+        _search(planner, draft, record, run)
+    return Outcome(record.unpublished(), details=details)
 
 
-def _search(
-    planner: Planner, draft: Draft, bound: Bound, record: "_Record", run: Run[Options]
-) -> None:
-    rng = random.Random(run.seed)
-    for attempt in range(1 + run.options.restarts):
-        if run.should_stop or record.best.value >= bound.value * (
-            1 - NEAR_ENOUGH if attempt else 1
-        ):
-            return
-        if attempt:
-            draft = fresh_start(planner, bound.prices, rng)
-            draft = record.follow(draft, model2(planner, draft, range(planner.vehicles)))
+def _search(planner: Planner, draft: Draft, record: "_Record", run: Run[Options]) -> None:
+    """Start from the best of a few timetables that the prices suggest, and then from new ones."""
+    bound, rng = priced_bound(planner, draft), random.Random(run.seed)
+    run.report(bound=bound.value if bound.value < np.inf else None)
+    restarts, patience = run.options.restarts, run.options.patience
+    if patience is None:
         trips = len(planner.all_trips(draft.schedule))
-        patience = run.options.patience or int(min(60 + 15 * trips, 1000, 20 + 1e8 / planner.work))
-        draft = record.follow(draft, regroup(planner, draft, bound.prices, rng, patience))
-        record.follow(draft, [planner.assign(draft)])
+        patience = int(min(200 + 10 * trips, 1000, 20 + 1e8 / planner.work))
+
+    def within(gap: float) -> bool:
+        return run.should_stop or record.best.value >= bound.value * (1 - gap)
+
+    def started(share: float) -> Draft:
+        first = fresh_start(planner, share * bound.prices, rng)
+        return record.follow(first, model2(planner, first, range(planner.vehicles)))
+
+    def improve(start: Draft) -> None:
+        for better in regroup(planner, start, bound.prices, rng, patience):
+            start = record.follow(better, ())
+            if within(PROVEN):
+                return
+        record.follow(start, [planner.assign(start)])
+
+    for share in FIRST_SHARES:
+        if within(PROVEN):
+            return
+        started(share)
+    record.publish()
+    improve(record.best)
+    affordable = RESTART_GAPS[: int(5e5 / planner.work)]
+    for gap in affordable if restarts is None else repeat(PROVEN, restarts):
+        if within(gap):
+            return
+        improve(started(rng.uniform(0.5, 0.95)))
 
 
 class _Record:
@@ -94,7 +113,10 @@ class _Record:
         return draft
 
     def publish(self) -> None:
-        if self.best is not self._published:
-            began, self._published = self._run.elapsed, self.best
-            self._run.report(as_plan(self._grid, self.best.schedule))
-            self._due = began + 10 * (self._run.elapsed - began)
+        began = self._run.elapsed
+        if not self._run.should_stop and (plan := self.unpublished()):
+            self._run.report(plan)
+            self._published, self._due = self.best, began + 10 * (self._run.elapsed - began)
+
+    def unpublished(self) -> TimetablePlan | None:
+        return None if self.best is self._published else as_plan(self._grid, self.best.schedule)

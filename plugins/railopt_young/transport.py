@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
+from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.schedule import NONE
 
 
@@ -108,7 +109,7 @@ def _search(choices: Choices, trips: _Trips, group: int) -> tuple[int, int]:
     return last, sent_home
 
 
-@kernel
+@lean_kernel
 def _augment(choices: Choices, trips: _Trips, waiting: int, last: int, sent_home: int) -> int:
     """Move as many as the path can take, and say how many."""
     moved = min(waiting, trips.free[last] if sent_home == NONE else choices.riders[sent_home])
@@ -130,7 +131,7 @@ def _augment(choices: Choices, trips: _Trips, waiting: int, last: int, sent_home
         trip = choices.trip[leaves]
 
 
-@kernel
+@lean_kernel
 def _add_riders(choices: Choices, trips: _Trips, choice: int, change: int) -> None:
     trip, after, before = choices.trip[choice], trips.after, trips.before
     if choices.riders[choice] == 0:

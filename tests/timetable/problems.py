@@ -2,9 +2,11 @@
 
 import math
 import random
+from dataclasses import replace
 from itertools import permutations, product
 
 from railopt.kinds.timetable import Service, Station, TimetableProblem, Traveller, Vehicle
+from railopt.kinds.timetable.synthetic import corridor
 
 
 def awkward(seed):
@@ -37,6 +39,24 @@ def awkward(seed):
         tuple(Station(name, pick([0, 0, 15])) for name in "ABC"),
         tuple(services), tuple(vehicles), tuple(travellers), *weights,
     )  # fmt: skip
+
+
+def network(seed):
+    """A line with locals and expresses, a short cut, unlike vehicles, groups and two fares."""
+    rng = random.Random(seed)
+    line = corridor("", travellers=30, vehicles=3, seats=3, stations=4, fares=(4, 11), seed=seed)
+    big = replace(line.vehicles[0], seats=6, speed=170, distance_cost=0.3, start="S1")
+    return replace(
+        line,
+        step_minutes=15,
+        services=(*line.services, Service("cut", ("S4", "S2", "S1"), (20, 12))),
+        vehicles=(big, *(replace(v, distance_cost=0.2) for v in line.vehicles[1:])),
+        travellers=tuple(
+            replace(t, count=rng.choice([1, 1, 3]), tolerance_hours=rng.choice([0.4, 0.8]))
+            for t in line.travellers
+        ),
+        **rng.choice([{}, {"revenue_weight": 1, "willingness_weight": 0}]),
+    )
 
 
 def brute_force(problem):

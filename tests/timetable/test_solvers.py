@@ -14,9 +14,9 @@ from railopt.kinds.timetable import (
     Vehicle,
 )
 from railopt.kinds.timetable.synthetic import corridor
-from railopt.plugin import slack
+from railopt.plugin import Declined, slack
 from tests.rounds import seeds
-from tests.timetable.problems import awkward, best_riders, brute_force
+from tests.timetable.problems import awkward, best_riders, brute_force, network
 
 
 def young(problem, start=None, **options):
@@ -96,6 +96,61 @@ def test_the_search_escapes_the_trap_of_figure_33():
     assert young(problem, restarts=0).objective == pytest.approx(best)
 
 
+def test_boarding_along_a_line_is_that_of_figure_56():
+    stops = ("1", "a", "b", "2")
+    worths = {"12": 1, "1b": 6, "1a": 2, "a2": 6, "ab": 5, "b2": 2}
+    problem = TimetableProblem(
+        *(1, 60, (0,), tuple(map(Station, stops)), (Service("link", stops, (1, 1, 1)),)),
+        (Vehicle("V", 2, 60, 0),),
+        tuple(Traveller(ride, *ride, 0, 1, worth, 1e6, 2, 1) for ride, worth in worths.items()),
+    )
+    found = young(problem, method="model2")
+    assert {boarding.traveller for boarding in found.plan.boardings} == {"1b", "b2", "1a", "a2"}
+    assert found.objective == pytest.approx(16)
+
+
+@pytest.mark.parametrize("method", ["model1", "model2"])
+def test_each_iteration_ends_where_no_other_assignment_is_better(method):
+    """Young's claim 3-44."""
+    problem = railopt.example("shuttle-fare-12")
+    found = young(problem, method=method)
+    assert 0 < found.objective < 134
+    emptied = replace(found.plan, boardings=())
+    assert young(problem, emptied, method="assign").objective == pytest.approx(found.objective)
+
+
+def test_youngs_bounds_count_vehicles_alone_and_the_seats_on_offer():
+    """Each vehicle has time for three trips of one seat. Only the keenest could ride one."""
+    problem = one_way(
+        (Vehicle("V1", 1, 60, 0), Vehicle("V2", 1, 60, 0)),
+        tuple(Traveller(f"P{pays}", "A", "B", 0, 1, pays, 1e6, 2, 1) for pays in range(2, 12)),
+    )
+    found = young(problem, restarts=0)
+    assert found.details["vehicle_bound"] == pytest.approx(11 + 11)
+    assert found.details["traveller_bound"] == pytest.approx(11 + 10 + 9 + 8 + 7 + 6)
+    assert found.objective == pytest.approx(11 + 10)
+    assert found.bound < 21.1
+
+
+def test_a_bound_on_profit_falls_to_a_sum_that_fares_and_costs_can_make():
+    found = young(railopt.example("shuttle-profit"))
+    assert (found.status, found.objective) == ("optimal", pytest.approx(844))
+
+
+def test_a_fleet_of_many_like_vehicles_gets_a_tight_bound():
+    found = young(corridor("", travellers=600, vehicles=20, seats=1), restarts=0, patience=0)
+    assert found.gap < 0.02 < found.details["traveller_bound"] / found.objective - 1
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+def test_young_is_within_two_percent_on_networks(seed):
+    problem = network(seed)
+    exact, found = railopt.solve(problem, "ortools-mip"), young(problem)
+    assert exact.status == "optimal"
+    assert 0.98 * exact.objective <= found.objective <= exact.objective + slack(exact.objective)
+    assert found.bound >= exact.objective - slack(exact.objective)
+
+
 def test_a_low_fare_tempts_the_program_to_count_twice_but_each_rides_once():
     problem = railopt.example("shuttle-low-fare")
     problem = replace(problem, vehicles=problem.vehicles[:1], fares=(1,))
@@ -115,5 +170,19 @@ def test_young_is_within_two_percent_on_the_reference_cases(name, data, expected
 
 def test_a_program_too_large_is_declined():
     problem = replace(railopt.example("local-express"), step_minutes=1 / 60, horizon_hours=20)
-    with pytest.raises(railopt.InputError, match="take a longer step"):
+    with pytest.raises(Declined, match="take a longer step"):
         railopt.solve(problem, "ortools-mip")
+
+
+def test_too_many_offers_are_declined_before_they_are_listed():
+    problem = corridor("", travellers=4000, vehicles=1, seats=1, fares=(0,))
+    with pytest.raises(Declined, match="pairs of a traveller and a departure"):
+        young(replace(problem, step_minutes=1 / 60))
+
+
+@pytest.mark.parametrize("backend", ["scip", "highs", "cp-sat"])
+def test_each_back_end_proves_the_optimum_from_a_start(backend):
+    problem = railopt.example("shuttle-fare-12")
+    start = young(problem, method="model2")
+    found = railopt.solve(problem, "ortools-mip", start=start, options={"backend": backend})
+    assert (found.status, round(found.objective, 4)) == ("optimal", 134.9082)

@@ -28,7 +28,7 @@ def score(problem: TimetableProblem, plan: TimetablePlan) -> Score:
     trips = running_trips(problem, plan)
     cost = math.fsum(trip.cost for trip in trips)
     revenue = math.fsum(trip.trip.fare * trip.riders for trip in trips)
-    willingness = math.fsum(ride.willingness * ride.count for trip in trips for ride in trip.rides)
+    willingness = math.fsum(ride.willingness * ride.people for trip in trips for ride in trip.rides)
     offered = sum(trip.vehicle.seats * sum(trip.service.distances) for trip in trips)
     ridden = sum(
         load * distance

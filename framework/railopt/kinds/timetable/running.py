@@ -5,6 +5,7 @@ The checker and the views read plans through this. Solvers work the same things 
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from railopt.kinds.timetable.model import (
     Service,
@@ -16,12 +17,11 @@ from railopt.kinds.timetable.model import (
 )
 
 
-@dataclass(frozen=True)
-class Ride:
+class Ride(NamedTuple):
     """Like travellers on one trip, between two positions in its list of stops."""
 
     traveller: Traveller
-    count: int
+    people: int
     board: int
     alight: int
     willingness: float
@@ -42,7 +42,7 @@ class RunningTrip:
 
     @property
     def riders(self) -> int:
-        return sum(ride.count for ride in self.rides)
+        return sum(ride.people for ride in self.rides)
 
     @property
     def cost(self) -> float:
@@ -54,7 +54,7 @@ class RunningTrip:
         loads = [0] * len(self.service.distances)
         for ride in self.rides:
             for leg in range(ride.board, ride.alight):
-                loads[leg] += ride.count
+                loads[leg] += ride.people
         return loads
 
 

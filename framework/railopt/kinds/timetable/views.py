@@ -70,7 +70,7 @@ def _riders(trips: list[RunningTrip]) -> Table:
     columns = ("traveller", "count", "trip", "from", "depart", "to", "arrive", "preferred")
     rows = [
         (
-            *(ride.traveller.id, ride.count, trip.trip.id),
+            *(ride.traveller.id, ride.people, trip.trip.id),
             *(ride.traveller.origin, _clock(trip.departures[ride.board])),
             *(ride.traveller.destination, _clock(trip.arrivals[ride.alight])),
             *(format_clock(ride.traveller.preferred), ride.willingness),

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railopt import InputError
 from railopt.kinds.timetable import Service
+from railopt.plugin import Declined
 from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
 from railopt.toolkit.timetable.grid import ROUNDING, Grid, Network
 
@@ -73,7 +73,7 @@ def worth(willingness: float, fare: float, revenue_weight: float, weight: float)
 
 
 def list_offers(grid: Grid, stop: Flag, most: int = MOST_OFFERS) -> Offers:
-    """Raises `InputError` past `most`. If `stop` is raised meanwhile, the result is of no use."""
+    """Raises `Declined` past `most`. If `stop` is raised meanwhile, the result is of no use."""
     network, rides, tastes = grid.network, _rides(grid), _tastes(grid)
     size = len(network.origin) * network.steps
     _refuse_past(most, len(grid.speeds) * size)
@@ -95,7 +95,7 @@ def list_offers(grid: Grid, stop: Flag, most: int = MOST_OFFERS) -> Offers:
 
 def _refuse_past(most: int, size: int) -> None:
     if size > most:
-        raise InputError(
+        raise Declined(
             f"this solver weighs at most {most:,} pairs of a traveller and a departure, and the "
             f"problem needs {size:,}; take a longer step, raise the lowest fare, give the vehicles "
             "fewer distinct speeds, or group like travellers with count"
