@@ -70,6 +70,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path
     assert [worker.poll() for worker in workers.values()] == [None]
     done = cli("sweep", "two-city", "--solver", "networkx", "--scheduler", address, "--json")
     assert (done.status, done.json["runs"][0]["objective"]) == (0, 15)
+    words = ["simulate", "railroad-6-pricing", "--hours", 50, "--replications", 1, "--json"]
+    there, here = cli(*words, "--scheduler", address), cli(*words, "--workers", 0)
+    assert (there.status, there.json["policies"]) == (0, here.json["policies"])
 
 
 @pytest.fixture

@@ -28,8 +28,8 @@ def audit(router: Router, calls: Sequence[Call], history: History, costs: Sequen
     shipments: list[Shipment] = []
     trip_plans: list[TripPlan] = []
     paid = 0.0
-    for (call, cars, rides, _), cost in zip(history.journeys, costs, strict=True):
-        shipment = replace(calls[call].request.as_shipment(), cars=cars)
+    for (number, cars, rides, _), cost in zip(history.journeys, costs, strict=True):
+        shipment = replace(calls[number].request.as_shipment(), cars=cars)
         paid += cars * cost
         for piece, taken in _pieces(router, shipment, rides):
             shipments.append(replace(piece, id=str(len(shipments))))

@@ -77,10 +77,10 @@ def run_blocking(router: Router, calls: Sequence[Call], end: int, classify: Clas
             time, _, yard, cut = heapq.heappop(inbound)
             tracks[yard, classify(calls[cut.call].request, yard, time)].append(cut)
 
-        ride, takes = router.rides[number], router.network.takes[:, number]
+        ride, takes = router.rides[number], router.network.takes[:, number].tolist()
         spanned = room[ride.segments.start : ride.segments.stop]
         track = tracks[ride.origin, ride.destination]
-        boarding, track[:] = _make_up(track, spanned.min(), lambda c, t=takes: t[traffic[c]])
+        boarding, track[:] = _make_up(track, spanned.min(), takes, traffic)
         for cut in boarding:
             spanned -= cut.cars
             moved = cut._replace(rides=(*cut.rides, number))
@@ -94,14 +94,15 @@ def run_blocking(router: Router, calls: Sequence[Call], end: int, classify: Clas
 
 
 def _make_up(
-    track: list[Journey], room: float, welcome: Callable[[int], bool]
+    track: list[Journey], room: float, takes: Sequence[bool], traffic: Sequence[int]
 ) -> tuple[list[Journey], list[Journey]]:
-    """The cars that board, and those that are left."""
-    boarding, left = [], []
+    """The cars that board, and those left. `takes` is by traffic class, and `traffic` by call."""
+    boarding: list[Journey] = []
+    left: list[Journey] = []
     for place, cut in enumerate(track):
         if room < 1:
             return boarding, left + track[place:]
-        cars = int(min(cut.cars, room)) if welcome(cut.call) else 0
+        cars = int(min(cut.cars, room)) if takes[traffic[cut.call]] else 0
         room -= cars
         if cars:
             boarding.append(cut._replace(cars=cars))

@@ -96,7 +96,8 @@ def _stand_ins(
         for calls in timetable.calls.values()
         for stop, to in pairwise(calls)
     }
-    for segment in np.flatnonzero((worth > 0) & (ledger.room >= 1) & np.isfinite(ledger.room)):
+    worth_keeping = (worth > 0) & (ledger.room >= 1) & np.isfinite(ledger.room)
+    for segment in np.flatnonzero(worth_keeping).tolist():
         train, day, yard = ledger.router.railroad.names.segment(segment)
         if day not in days:
             continue
