@@ -1,5 +1,6 @@
 """From a problem, and perhaps the plan of an hour ago, to a plan with prices and a bound."""
 
+import math
 from typing import Any
 
 from railopt.kinds.car_scheduling import CarSchedulingProblem
@@ -37,8 +38,8 @@ def _plan(tally: Tally, old: OldPlan) -> dict[str, Any]:
     tally.offer(fitted(railroad, old.flows, run))
     tally.offer_prices(railroad.no_prices())
     tally.doubt()
-    tally.report()
     tally.reserve = run.elapsed - began
+    tally.report()
     if tally.infeasible or run.should_stop:
         return {}
 
@@ -47,6 +48,8 @@ def _plan(tally: Tally, old: OldPlan) -> dict[str, Any]:
     flows = seated(tally, old.flows, old.prices)
     details = _ascend(tally, Ascent(railroad, flows, old.prices, run.options, tally.stop))
     if run.options.improve:
+        if tally.has_plan and math.isfinite(tally.bound):
+            details |= {"ascent_cost": tally.cost, "ascent_bound": tally.bound}
         details["improvement_rounds"] = improve(tally)
     return details
 

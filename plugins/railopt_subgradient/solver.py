@@ -36,8 +36,8 @@ def solve(problem: SegmentPricingProblem, run: Run[Options]) -> Outcome:
     tally.doubt()
     if not tally.has_plan and not tally.is_done():
         loader.load(tally.prices, _car_schedule(problem, tally))
-    tally.report()
     tally.reserve = run.elapsed - began
+    tally.report()
 
     steps = 0
     while steps < options.max_steps and not tally.is_done(options.tolerance):

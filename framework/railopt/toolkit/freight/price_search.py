@@ -1,8 +1,9 @@
 """Subgradient steps: prices rise where cars overflow, and fall where room is left.
 
-This is Kraft's section 4.5.1, with three changes that make it settle sooner. A step aims at the
-cost of a known plan. It follows a running mean of the overflows, which damps the zigzag as cars
-flip between two trains. And each overflow counts as a share of its segment's room.
+This is Kraft's section 4.5.1 with another step rule. One step length for all suits only the most
+crowded segments, so here each has its own *stride*: it grows while the price keeps going one way,
+and shrinks when the price turns. The way to go is a running mean of the overflows, which damps the
+zigzag as cars flip between two trains.
 """
 
 import math
@@ -17,10 +18,16 @@ from railopt.toolkit.freight.routing import best_trips
 from railopt.toolkit.freight.trips import segment_loads
 
 MOMENTUM = 0.7
-#: After this many steps without a better bound, steps are half as long.
-PATIENCE = 20
-#: Once steps are this share of the first, it is better to start again and aim at a newer plan.
-SHORTEST = 2.0**-5
+#: What a segment's stride is multiplied by while its price keeps its direction, and when it turns.
+GROWTH, SHRINKAGE = 1.05, 0.85
+#: An overflow counts as a share of the segment's largest, which fades at this rate a step.
+MEMORY = 0.97
+#: Strides change for this many steps. Only under fixed ones does the mean overflow die away.
+LEARNING = 50
+#: The shortest, first and longest stride, in units of the rise that would just close the gap.
+SHORTEST, FIRST, LONGEST = 1.0, 2.5, 10.0
+#: After this many steps without a better bound, it is better to start again from the best prices.
+PATIENCE = 50
 #: A plan that pays penalties is no guide: aim at most this share of all costs above the bound.
 FURTHEST = 0.1
 #: The routings of this many steps are merged at a time.
@@ -40,8 +47,8 @@ class PriceSearch:
         self._railroad, self._prices = railroad, prices
         self._target = self._aim = target
         self._momentum = momentum
-        self._heading = railroad.no_prices()
-        self._length, self._misses = 1.0, 0
+        self._heading = self._peak = self._stride = railroad.no_prices()
+        self._misses = 0
         self._routings: list[Flows] = [NO_FLOWS]
         self._weight = 0.0
 
@@ -58,10 +65,11 @@ class PriceSearch:
             self.bound, self.best_prices, self._misses = bound, self._prices, 0
             costs = float(demands.cars @ np.abs(cost))
             self._aim = min(self._target, bound + FURTHEST * costs) if costs else self._target
-        elif self._misses == PATIENCE:
-            self._length, self._misses = self._length / 2, 0
-        loads = segment_loads(network, demands, trips, cars)
-        self._move(loads - network.room, self._aim - bound)
+        overflow = segment_loads(network, demands, trips, cars) - network.room
+        overflow = np.where((self._prices > 0) | (overflow > 0), overflow, 0.0)
+        self.settled = not overflow.any() or self._aim <= self.bound or self._misses == PATIENCE
+        if not self.settled:
+            self._move(overflow)
 
     def mean_flows(self) -> Flows:
         """The mean of the steps' routings. None of those fits, but their mean comes ever nearer."""
@@ -76,13 +84,18 @@ class PriceSearch:
         if len(self._routings) > BATCH:
             self._routings = [merged(*joined(*self._routings))]
 
-    def _move(self, overflow: Floats, shortfall: float) -> None:
-        priced, size = self._prices > 0, np.maximum(self._railroad.network.room, 1)
-        overflow = np.where(priced | (overflow > 0), overflow, 0.0)
+    def _move(self, overflow: Floats) -> None:
         heading = self._momentum * self._heading + (1 - self._momentum) * overflow
-        self._heading = np.where(priced | (heading > 0), heading, 0.0)
-        slope = float((overflow**2 / size).sum())
-        self.settled = slope == 0 or shortfall <= 0 or self._length < SHORTEST
-        if not self.settled:
-            step = self._length * shortfall / slope
-            self._prices = np.maximum(self._prices + step * self._heading / size, 0.0)
+        heading = np.where((self._prices > 0) | (heading > 0), heading, 0.0)
+        learning = self.steps < LEARNING
+        self._peak = np.maximum((MEMORY if learning else 1.0) * self._peak, np.abs(overflow))
+        if learning:
+            self._stride = self._new_strides(heading * self._heading)
+        move = self._stride * heading / np.maximum(self._peak, 1e-9)
+        self._prices, self._heading = np.maximum(self._prices + move, 0.0), heading
+
+    def _new_strides(self, agreement: Floats) -> Floats:
+        unit = (self._aim - self.bound) / self._peak.sum()
+        change = np.where(agreement > 0, GROWTH, np.where(agreement < 0, SHRINKAGE, 1.0))
+        stride = change * (self._stride if self.steps > 1 else FIRST * unit)
+        return np.clip(stride, SHORTEST * unit, np.maximum(self._prices, LONGEST * unit))

@@ -31,7 +31,7 @@ class Tally:
         self.has_plan = False
         #: The proof that no plan exists, if one was found.
         self.infeasible: str | None = None
-        #: Seconds to keep in hand for making and checking a last plan.
+        #: Seconds to keep in hand for making a last plan. The run keeps back the time to check it.
         self.reserve = 0.0
         self._strict = railroad
         self._write = write or (lambda flows, prices: write_plan(railroad, *flows, prices))
