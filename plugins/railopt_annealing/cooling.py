@@ -12,13 +12,11 @@ from railopt.toolkit.compiled import Flag, stop_flag
 from railopt.toolkit.transit.network import Line
 from railopt_annealing.chain import Chain
 from railopt_annealing.routes import Routes
+from railopt_annealing.thermostat import Thermostat
 
-# Temperatures, as shares of what the best plan costs above the bound, for each of its stops.
-_HOT, _COLD = 0.9, 0.04
-# The last share of the search only descends.
-_QUENCH = 0.02
 _SELECTIONS = 12
-# The effort between two looks at the clock, in nominal nanoseconds.
+_FEWEST_STAGES, _STAGES = 30, 200
+# The most effort between two looks at the clock, in nominal nanoseconds.
 _STAGE_EFFORT = 40_000_000
 
 
@@ -50,8 +48,9 @@ def cool(
     Returns the moves that each chain tried, and whether the clock had a say. If it had none, the
     result depends on the seed and the number of chains alone.
     """
-    stage = max(1, min(moves // 100, _STAGE_EFFORT // searches[0].move_effort))
-    seeds, stop = np.random.default_rng(run.seed), stop_flag(run)
+    stages = min(max(moves // 500, _FEWEST_STAGES), _STAGES)
+    stage = max(1, min(moves // stages, _STAGE_EFFORT // searches[0].move_effort))
+    seeds, stop, thermostat = np.random.default_rng(run.seed), stop_flag(run), Thermostat()
     began, done, selections, hurried, progress = run.elapsed, 0, 0, False, 0.0
     with ThreadPoolExecutor(len(chains)) as pool:
         while progress < 1 and not run.should_stop:
@@ -59,9 +58,8 @@ def cool(
             faults, cost = best.record
             if not faults and (cost < bound or close(cost, bound)):
                 break
-            heat = _HOT * (_COLD / _HOT) ** progress * (progress < 1 - _QUENCH)
             margin = cost - bound if not faults else 0.0
-            temperature = heat * margin / max(1, int(best.best.length.sum()))
+            temperature = thermostat.heat(progress) * margin / max(1, int(best.best.length.sum()))
             walks = [
                 pool.submit(search.walk, chain, temperature, stage, int(seed), stop)
                 for search, chain, seed in zip(
@@ -70,6 +68,9 @@ def cool(
             ]
             costs = [walk.result() for walk in walks]
             done += stage
+            climbs = sum(map(_take_climbs, chains))
+            if not faults:
+                thermostat.observe(progress, climbs, stage * len(chains))
             after_stage(done)
             by_clock = (run.elapsed - began) / seconds if seconds else 1.0
             hurried |= by_clock > done / moves + 0.02
@@ -78,6 +79,11 @@ def cool(
                 selections += 1
                 _follow(chains[int(np.argmax(costs))], chains[int(np.argmin(costs))])
     return done, hurried
+
+
+def _take_climbs(chain: Chain) -> int:
+    climbs, chain.climbs[0] = int(chain.climbs[0]), 0
+    return climbs
 
 
 def _follow(laggard: Chain, ahead: Chain) -> None:

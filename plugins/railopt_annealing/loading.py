@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.transit.lean import lean_kernel
+from railopt.toolkit.transit.lean import inner_kernel
 from railopt.toolkit.transit.network import Network
 from railopt_annealing.routes import Routes
 
@@ -42,12 +42,12 @@ def paths_for(network: Network, slots: int) -> Paths:
     )
 
 
-@lean_kernel
+@inner_kernel
 def count_sections(routes: Routes, slot: int) -> int:
     return int(max(0, routes.length[slot] - 1 + routes.loop[slot]))
 
 
-@lean_kernel
+@inner_kernel
 def load(network: Network, routes: Routes, paths: Paths, loads: Floats) -> tuple[float, int]:
     """Fill in `loads`. Returns the cost of riding and transfers, and the pairs without a trip."""
     _price_rides(network, routes, paths)
@@ -75,7 +75,7 @@ def load(network: Network, routes: Routes, paths: Paths, loads: Floats) -> tuple
     return network.ride_cost * minutes + network.transfer_cost * transfers, stranded
 
 
-@lean_kernel
+@inner_kernel
 def _price_rides(network: Network, routes: Routes, paths: Paths) -> None:
     for a in range(len(paths.cost)):
         for b in range(len(paths.cost)):
@@ -96,7 +96,7 @@ def _price_rides(network: Network, routes: Routes, paths: Paths) -> None:
                     _offer(routes, paths, slot, last, first, back + paths.wait_cost[slot, section])
 
 
-@lean_kernel
+@inner_kernel
 def _offer(routes: Routes, paths: Paths, slot: int, first: int, last: int, cost: float) -> None:
     a, b = routes.stops[slot, first], routes.stops[slot, last]
     if cost < paths.cost[a, b]:
@@ -104,7 +104,7 @@ def _offer(routes: Routes, paths: Paths, slot: int, first: int, last: int, cost:
         paths.ride[a, b, 0], paths.ride[a, b, 1], paths.ride[a, b, 2] = slot, first, last
 
 
-@lean_kernel
+@inner_kernel
 def _chain_rides(paths: Paths) -> None:
     """Floyd and Warshall's algorithm. A change must gain more than rounding can."""
     size = len(paths.cost)
@@ -122,7 +122,7 @@ def _chain_rides(paths: Paths) -> None:
                 boarding[destination] = theirs if through < known else ours
 
 
-@lean_kernel
+@inner_kernel
 def _seat(routes: Routes, paths: Paths, loads: Floats) -> float:
     """From the riders between stations to the loads of sections. Returns their minutes."""
     for slot in range(len(routes.length)):

@@ -9,19 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Flag
-from railopt.toolkit.transit.lean import lean_kernel
+from railopt.toolkit.transit.lean import inlined_kernel, lean_kernel
 from railopt.toolkit.transit.network import Line, Network
 from railopt_annealing.chain import (
     Chain,
     Standing,
     keep_if_best,
     miscount,
+    note_step,
     save,
     threshold,
+    unchanged,
     undo,
     within,
 )
-from railopt_annealing.moves import alter, chance, pick_partner, pick_slot, recombine
+from railopt_annealing.moves import alter, chance, lengthen, pick_partner, pick_slot, recombine
 from railopt_annealing.routes import Routes, tally
 from railopt_annealing.trips import (
     Costs,
@@ -88,6 +90,8 @@ def _walk(
 ) -> float:
     np.random.seed(seed)
     routes, now = chain.routes, (np.inf, np.inf)
+    # Where routes are free, a further stop can only help.
+    free = not network.vehicle_cost and not network.build_cost.any()
     while moves > 0 and not stop[0]:
         slot = pick_slot(routes)
         other = pick_partner(routes, slot) if chance(0.5) else -1
@@ -104,9 +108,14 @@ def _walk(
                 sound = alter(network, routes, slot)
             else:
                 sound = recombine(network, routes, slot, other)
+            if sound and free:
+                lengthen(network, routes, slot)
+                lengthen(network, routes, other)
+            sound = sound and not unchanged(chain, slot, other)
             if sound and (now[0] > 0 or not miscount(network, routes)):
                 trial = _standing(network, tariff, tables, chain, slot, other, rest)
                 if within(trial, threshold(now, temperature)):
+                    note_step(chain, now, trial)
                     now = trial
                     keep_if_best(chain, now)
                     continue
@@ -115,7 +124,7 @@ def _walk(
     return now[1] if now[0] == 0 else np.inf
 
 
-@lean_kernel
+@inlined_kernel
 def _set_aside(
     network: Network, tariff: Tariff, tables: Tables, chain: Chain, slot: int, other: int
 ) -> Rest:
@@ -132,7 +141,7 @@ def _set_aside(
     return Rest(cost, unserved, stranded(tariff, tables.rest), one_way)
 
 
-@lean_kernel
+@inlined_kernel
 def _standing(
     network: Network,
     tariff: Tariff,
@@ -166,7 +175,7 @@ def _standing(
     return faults + lost / len(costs), cost + passenger_cost(tariff, costs)
 
 
-@lean_kernel
+@inlined_kernel
 def _vehicle_cost(network: Network, routes: Routes, slot: int) -> float:
     stops, length = routes.stops[slot], routes.length[slot]
     if not network.vehicle_cost or not length:

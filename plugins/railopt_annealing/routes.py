@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Bools, Floats, Ints
-from railopt.toolkit.transit.lean import lean_kernel
+from railopt.toolkit.transit.lean import inlined_kernel
 from railopt.toolkit.transit.network import Line, Network
 
 #: The most stops that one step of a move adds or removes.
@@ -37,7 +37,7 @@ def routes_of(network: Network, lines: Sequence[Line], slots: int) -> Routes:
     return routes
 
 
-@lean_kernel
+@inlined_kernel
 def copy_route(source: Routes, slot: int, target: Routes, into: int) -> None:
     for place in range(source.length[slot]):
         target.stops[into, place] = source.stops[slot, place]
@@ -46,7 +46,17 @@ def copy_route(source: Routes, slot: int, target: Routes, into: int) -> None:
     target.guide[into] = source.guide[slot]
 
 
-@lean_kernel
+@inlined_kernel
+def same_route(routes: Routes, slot: int, others: Routes, other: int) -> bool:
+    if routes.length[slot] != others.length[other] or routes.loop[slot] != others.loop[other]:
+        return False
+    for place in range(routes.length[slot]):
+        if routes.stops[slot, place] != others.stops[other, place]:
+            return False
+    return bool(routes.guide[slot] == others.guide[other])
+
+
+@inlined_kernel
 def count_routes(routes: Routes) -> int:
     count = 0
     for length in routes.length:
@@ -54,7 +64,7 @@ def count_routes(routes: Routes) -> int:
     return count
 
 
-@lean_kernel
+@inlined_kernel
 def place_of(routes: Routes, slot: int, station: int) -> int:
     """Where the route stops at a station; -1 if it does not."""
     for place in range(routes.length[slot]):
@@ -63,7 +73,7 @@ def place_of(routes: Routes, slot: int, station: int) -> int:
     return -1
 
 
-@lean_kernel
+@inlined_kernel
 def reverse(routes: Routes, slot: int, start: int, end: int) -> None:
     """Turn round the stops from `start` to before `end`."""
     stops = routes.stops[slot]
@@ -72,12 +82,12 @@ def reverse(routes: Routes, slot: int, start: int, end: int) -> None:
         stops[a], stops[b] = stops[b], stops[a]
 
 
-@lean_kernel
+@inlined_kernel
 def turn(routes: Routes, slot: int) -> None:
     reverse(routes, slot, 0, routes.length[slot])
 
 
-@lean_kernel
+@inlined_kernel
 def rotate(routes: Routes, slot: int, start: int) -> None:
     """Move the stops before `start` to the end."""
     reverse(routes, slot, 0, start)
@@ -85,7 +95,7 @@ def rotate(routes: Routes, slot: int, start: int) -> None:
     turn(routes, slot)
 
 
-@lean_kernel
+@inlined_kernel
 def cut(routes: Routes, slot: int, start: int, end: int) -> None:
     """Remove the stops from `start` to before `end`."""
     stops = routes.stops[slot]
@@ -94,7 +104,7 @@ def cut(routes: Routes, slot: int, start: int, end: int) -> None:
     routes.length[slot] -= end - start
 
 
-@lean_kernel
+@inlined_kernel
 def insert(routes: Routes, slot: int, at: int, station: int) -> None:
     stops = routes.stops[slot]
     for place in range(routes.length[slot], at, -1):
@@ -103,7 +113,7 @@ def insert(routes: Routes, slot: int, at: int, station: int) -> None:
     routes.length[slot] += 1
 
 
-@lean_kernel
+@inlined_kernel
 def tally(network: Network, routes: Routes, slot: int, uses: Ints, sign: int) -> tuple[float, int]:
     """Count a route in (`sign` 1) or out (-1) of `uses`, by link and, on the diagonal, by station.
 

@@ -11,15 +11,17 @@ import numpy as np
 
 from railopt.toolkit.compiled import Flag, Floats, Ints
 from railopt.toolkit.transit.frequencies import fit_line
-from railopt.toolkit.transit.lean import lean_kernel
+from railopt.toolkit.transit.lean import inner_kernel, lean_kernel
 from railopt.toolkit.transit.network import UNLIMITED, Line, Network
 from railopt_annealing.chain import (
     Chain,
     Standing,
     keep_if_best,
     miscount,
+    note_step,
     save,
     threshold,
+    unchanged,
     undo,
     within,
 )
@@ -92,10 +94,12 @@ def _walk(
         slot = pick_slot(routes)
         other = pick_partner(routes, slot) if chance(0.35) else -1
         save(chain, slot, other)
-        if _move(network, routes, slot, other) and (now[0] > 0 or not miscount(network, routes)):
+        sound = _move(network, routes, slot, other) and not unchanged(chain, slot, other)
+        if sound and (now[0] > 0 or not miscount(network, routes)):
             limit = threshold(now, temperature)
             trial, _ = _standing(network, service, routes, limit)
             if within(trial, limit):
+                note_step(chain, now, trial)
                 now = trial
                 keep_if_best(chain, now)
                 continue
@@ -103,7 +107,7 @@ def _walk(
     return now[1] if now[0] == 0 else np.inf
 
 
-@lean_kernel
+@inner_kernel
 def _move(network: Network, routes: Routes, slot: int, other: int) -> bool:
     if not routes.length[slot]:
         routes.guide[slot] = routes.guide[pick_slot(routes)]
@@ -151,12 +155,12 @@ def _standing(
     return (faults + first[0], building + first[1]), 0
 
 
-@lean_kernel
+@inner_kernel
 def _wait_cost(network: Network, frequency: float) -> float:
     return min(network.headway_cost / frequency, network.most_wait_cost)
 
 
-@lean_kernel
+@inner_kernel
 def _carry(
     network: Network, service: Service, routes: Routes, frequencies: Ints, most: float
 ) -> Standing:
@@ -175,7 +179,7 @@ def _carry(
     return (stranded + excess / (excess + network.demand.sum()) if excess else stranded), cost
 
 
-@lean_kernel
+@inner_kernel
 def _fit(network: Network, service: Service, routes: Routes, frequencies: Ints) -> float:
     loads, cost = service.loads, 0.0
     for slot in range(len(routes.length)):

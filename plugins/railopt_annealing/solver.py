@@ -32,14 +32,26 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
         return Outcome(infeasible=reason)
     bound = lower_bound(network)
     began = run.elapsed
-    start = _start(problem, network, run)
-    run.report(None if start.faults else start.plan(problem), bound)
-    if run.should_stop or not (start.faults or start.cost > bound):
-        return Outcome()
+    design = _start(problem, network, run)
+    run.report(None if design.faults else design.plan(problem), bound)
+    moves, hurried = 0, False
+    if not run.should_stop and (design.faults or design.cost > bound):
+        # Leave time to assign the passengers, and to polish where vehicles fill.
+        reserve = min(run.elapsed - began, 1.0)
+        reserve += 0.05 * min(run.remaining, 60) * math.isfinite(network.capacity)
+        design, moves, hurried = _anneal(problem, run, design, bound, reserve)
+    if not design.faults:
+        design = polished(design, lambda: run.should_stop)
+    if hurried:
+        run.expire()
+    return Outcome(None if design.faults else design.plan(problem), details={"moves": moves})
 
-    # Leave time to assign the passengers, to polish where vehicles fill, and to be checked.
-    fills = math.isfinite(network.capacity)
-    reserve = min(run.elapsed - began, 1.0) + 0.1 * fills * min(run.remaining, 60)
+
+def _anneal(
+    problem: NetworkDesignProblem, run: Run[Options], start: Design, bound: float, reserve: float
+) -> tuple[Design, int, bool]:
+    """The best design, the moves tried, and whether the clock cut them short."""
+    network = start.revised.network
     slots = _count_slots(network, start)
     searches = _searches(network, start, slots, min(run.threads, _MOST_CHAINS))
     chains = [chain_from(network, start.lines, slots) for _ in searches]
@@ -53,13 +65,8 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
         bound=bound,
         after_stage=reporter.now_and_then,
     )
-    design = reporter.best_design()
-    if fills and not design.faults:
-        design = polished(design, lambda: run.should_stop)
-    if hurried:
-        run.expire()
-    details = {"moves": moves * len(chains)}
-    return Outcome(None if design.faults else design.plan(problem), details=details)
+    best = reporter.best_design()
+    return start if start.beats(best) else best, moves * len(chains), hurried
 
 
 def _start(problem: NetworkDesignProblem, network: Network, run: Run[Options]) -> Design:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railopt.toolkit.compiled import Floats
-from railopt.toolkit.transit.lean import lean_kernel
+from railopt.toolkit.transit.lean import inner_kernel
 from railopt.toolkit.transit.network import Network, distances
 from railopt_annealing.lanes import BYTES, below, least, load, lowest_bit, plus, store, weigh
 from railopt_annealing.routes import Routes
@@ -108,14 +108,14 @@ def scratch_for(tariff: Tariff) -> Scratch:
     return Scratch(table_like(tariff), table_like(tariff))
 
 
-@lean_kernel
+@inner_kernel
 def copy_table(tariff: Tariff, source: Costs, target: Costs) -> None:
     for row in range(source.shape[0]):
         for column in range(0, source.shape[1], tariff.lanes):
             store(target, row, column, load(source, row, column))
 
 
-@lean_kernel
+@inner_kernel
 def fill(tariff: Tariff, routes: Routes, slot: int, other: int, costs: Costs) -> None:
     """The trips on every route but those in `slot` and `other`."""
     copy_table(tariff, tariff.blank, costs)
@@ -128,7 +128,7 @@ def fill(tariff: Tariff, routes: Routes, slot: int, other: int, costs: Costs) ->
             route = route + 1 if route + 1 < count else 0
 
 
-@lean_kernel
+@inner_kernel
 def _ride(
     tariff: Tariff, routes: Routes, slot: int, onward: Costs, costs: Costs, column: int
 ) -> int:
@@ -149,7 +149,7 @@ def _ride(
     return gained
 
 
-@lean_kernel
+@inner_kernel
 def add_route(
     tariff: Tariff,
     routes: Routes,
@@ -199,7 +199,7 @@ def add_route(
     return True
 
 
-@lean_kernel
+@inner_kernel
 def _transpose(tariff: Tariff, source: Costs, target: Costs) -> None:
     copy_table(tariff, tariff.blank, target)
     for row in range(len(source)):
@@ -207,7 +207,7 @@ def _transpose(tariff: Tariff, source: Costs, target: Costs) -> None:
             target[row, column] = source[column, row]
 
 
-@lean_kernel
+@inner_kernel
 def passenger_cost(tariff: Tariff, costs: Costs) -> float:
     total = 0.0
     for row in range(costs.shape[0]):
@@ -216,7 +216,7 @@ def passenger_cost(tariff: Tariff, costs: Costs) -> float:
     return total * tariff.scale + tariff.offset
 
 
-@lean_kernel
+@inner_kernel
 def stranded(tariff: Tariff, costs: Costs) -> int:
     """The pairs of stations with passengers and no trip."""
     count, one = 0, tariff.blank.dtype.type(1)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.transit.lean import lean_kernel
+from railopt.toolkit.transit.lean import inner_kernel, lean_kernel
 from railopt.toolkit.transit.network import UNLIMITED, Line, Network
 from railopt.toolkit.transit.revised import Flows, RevisedNetwork
 
@@ -79,7 +79,7 @@ def best_frequency(network: Network, vehicle_cost: float, riders: float, load: f
     return best
 
 
-@lean_kernel
+@inner_kernel
 def _service_cost(network: Network, vehicle_cost: float, riders: float, frequency: int) -> float:
     wait_cost = min(network.headway_cost / frequency, network.most_wait_cost)
     return vehicle_cost * frequency + riders * wait_cost

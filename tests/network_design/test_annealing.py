@@ -1,0 +1,135 @@
+"""The annealing solver, and the bounds and proofs that it shares with the others."""
+
+import dataclasses
+import math
+from random import Random
+
+import numpy as np
+import pytest
+
+import railopt
+from railopt.kinds.network_design import NetworkDesignPlan, Route
+from railopt.kinds.network_design.generator import city
+from railopt.plugin import examples
+from railopt.toolkit.transit.cover import first_lines
+from railopt.toolkit.transit.designs import assigned
+from railopt.toolkit.transit.network import network_of
+from railopt_annealing.chain import chain_from
+from railopt_annealing.route_search import RouteSearch
+from railopt_annealing.service_search import ServiceSearch
+from railopt_annealing.trips import tariff_for
+from tests.network_design.enumeration import draw, least_cost, problem_of, routes_of
+from tests.rounds import seeds
+
+KNOWN = [e for e in examples().values() if e.kind == "network-design" and e.optimum is not None]
+
+
+def anneal(problem, moves=None, **arguments):
+    return railopt.solve(problem, "annealing", options={"moves": moves}, **arguments)
+
+
+@pytest.mark.parametrize("case", KNOWN, ids=lambda case: case.name)
+def test_it_finds_the_known_optima(case):
+    assert anneal(railopt.example(case.name), threads=2).objective == pytest.approx(case.optimum)
+
+
+def test_against_every_plan_of_tiny_problems():
+    missed = []
+    for seed in seeds(60):
+        least, solution = least_cost(draw(seed)), anneal(draw(seed), threads=1)
+        slack = 1e-6 * max(1, least)
+        if math.isinf(least):
+            assert solution.plan is None, seed
+            continue
+        assert solution.plan is not None, seed
+        assert solution.bound - slack <= least <= solution.objective + slack, seed
+        if solution.objective > least + slack:
+            missed.append(seed)
+    assert len(missed) <= len(seeds(60)) // 30, missed
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_a_walk_prices_its_routes_as_the_checker_does(seed):
+    """On tables of one vector a row and of several, in bytes and in 16 bits, and in full."""
+    random = Random(seed)
+    document = city(random.choice([5, 12, 35, 70]), seed, loops=random.random() < 0.7)
+    if fast := seed % 3:
+        document |= {"wait_minute_cost": 0, "ride_minute_cost": 1, "transfer_cost": 2}
+        del document["vehicle_capacity"]
+        if fast == 1:
+            for link in document["links"]:
+                link.update(minutes=1 + link["minutes"] // 6, build_cost=0)
+            document["vehicle_minute_cost"] = 0
+    problem = railopt.load(document)
+    network, slots = network_of(problem), problem.max_routes
+    search = RouteSearch(network, tariff_for(network, 0)) if fast else ServiceSearch(network, slots)
+    chain = chain_from(network, first_lines(network, random, lambda: False), slots)
+    cost = search.walk(chain, 50.0, 400, seed, np.zeros(1, dtype=np.uint8))
+    verdict = railopt.check(problem, assigned(network, search.lines(chain.routes)).plan(problem))
+    if fast:
+        assert verdict.objective == pytest.approx(cost)
+    else:  # the exact assignment can only improve on the walk's
+        assert 0.8 * cost < verdict.objective <= cost * (1 + 1e-9)
+
+
+def test_it_beats_the_thesis_on_its_own_problem():
+    assert anneal(railopt.example("guideway-c1"), 30_000, threads=1).objective < 20_579
+
+
+def test_it_matches_the_published_record_on_mandl(data):
+    solution = anneal(railopt.load(data / "public/route-benchmarks/mandl1_links.txt"), threads=1)
+    assert round(solution.metrics["mean_trip_minutes"], 2) <= 10.18
+    assert solution.bound == 155_790  # every passenger on the shortest path
+
+
+def test_the_seed_decides_the_plan():
+    problem = railopt.example("city-20-1", vehicle_capacity=None)
+    first, again, other = (anneal(problem, 1000, seed=s, threads=2).plan for s in (1, 1, 2))
+    assert first == again != other
+
+
+def test_a_short_search_keeps_a_good_start_of_routes_alone():
+    problem = railopt.example("guideway-c1", vehicle_capacity=None)
+    good = anneal(problem, 10_000, threads=1)
+    again = anneal(problem, 100, start=NetworkDesignPlan(good.plan.routes))
+    assert again.objective <= good.objective * (1 + 1e-9)
+
+
+def test_a_single_route_is_threaded_through_every_station():
+    """The first routes leave gaps here, which the search has to close."""
+    rows = ["ABCDE", "FGHIJ", "KLMNO", "PQRST", "UVWXY"]
+    lines = [*rows, *map("".join, zip(*rows, strict=True))]
+    links = {line[k : k + 2]: 1 for line in lines for k in range(4)}
+    problem = problem_of(links, {"AY": 1}, max_routes=1, serve_all_stations=True)
+    assert len(anneal(problem, 100_000, threads=1).plan.routes[0].stops) == 25
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("cut-off", "from 'A' to 'C', and no chain of links"),
+        ("no-start", "from a major station"),
+        ("no-routes", "too many for 0 routes"),
+        ("no-seats", "10 passengers must leave 'A'"),
+        ("too-short", "needs a route of 4 stops"),
+    ],
+)
+def test_a_plain_obstacle_is_named(name, words):
+    solution = anneal(railopt.example(f"network-{name}"))
+    assert solution.status == "infeasible"
+    assert words in solution.diagnosis
+
+
+def test_it_declines_what_its_tables_cannot_hold():
+    stations = [{"id": str(number)} for number in range(501)]
+    problem = railopt.load(railopt.example("network-empty").to_dict() | {"stations": stations})
+    with pytest.raises(railopt.InputError, match="at most 500 stations"):
+        anneal(problem)
+
+
+def test_free_routes_keep_only_what_is_ridden_or_required():
+    problem = problem_of(dict.fromkeys(["AB", "BC", "CD", "DE"], 1), {"BC": 5}, min_stops=2)
+    start = NetworkDesignPlan((Route("long", tuple("ABCDE")), Route("idle", tuple("AB"))))
+    assert routes_of(anneal(problem, start=start)) == [("BC", (1,))]
+    everywhere = anneal(dataclasses.replace(problem, serve_all_stations=True), start=start)
+    assert everywhere.metrics["route_minutes"] <= 4
