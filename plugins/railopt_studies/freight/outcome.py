@@ -74,7 +74,8 @@ class Simulation(Study):
             lines.append(_finding(self.differences[-1]))
         elif self.measures:
             ((policy, measures),) = self.measures.items()
-            lines.append(f"{policy} contributes {format_number(measures['contribution'] or 0)}.")
+            contribution = format_number(measures["contribution"] or 0)
+            lines.append(f"The {policy} policy contributes {contribution}.")
         if count := max(map(len, self._values.values()), default=0):
             used = " and ".join(filter(None, map(self.solvers.to_dict().get, _TASKS)))
             size = f"{counted(count, 'replication')} of {counted(self.scenario.hours, 'hour')}"
@@ -107,7 +108,7 @@ class Simulation(Study):
                 [*self._lateness("base"), *self._lateness("commitment")],
             ),
             "load_factors": Table("Load factors", ("train", "from", *names), self._load_factors()),
-            "inventory": Table("Cars on the railroad", ("hour", *names), inventory),
+            "inventory": Table("Inventory, day by day", ("hour", *names), inventory),
             "failures": Table(
                 "Failed runs", ("run", "error"), [(r.label, r.error) for r in self._failures()]
             ),
@@ -178,7 +179,7 @@ def _finding(row: Difference) -> str:
     gain = format_number(abs(round(row.difference)))
     if row.share is not None:
         gain = f"{abs(row.share):.1%} ({gain})"
-    line = f"{row.policy} contributes {gain} {'less' if row.difference < 0 else 'more'}"
+    line = f"The {row.policy} policy contributes {gain} {'less' if row.difference < 0 else 'more'}"
     line = f"{line} than {row.against}"
     if row.low is None or row.high is None:
         return f"{line}."
