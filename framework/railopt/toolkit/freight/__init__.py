@@ -4,6 +4,10 @@
 minimise, and `Railroad.objective` turns it back. Importing this package loads numba.
 """
 
+# These names are gathered for the built-in solvers. They are not promised, so there is no __all__.
+# mypy: implicit-reexport
+# ruff: noqa: F401
+
 from railopt.toolkit.freight.demands import NEVER, Demands
 from railopt.toolkit.freight.diagnosis import costless, diagnose
 from railopt.toolkit.freight.limits import FORECAST, SHIPMENT, booking_limit
@@ -31,43 +35,3 @@ from railopt.toolkit.freight.trips import (
     total_cost,
     usage_matrix,
 )
-
-__all__ = [
-    "FORECAST",
-    "NEVER",
-    "NO_TRIPS",
-    "SHIPMENT",
-    "Demands",
-    "FreightPlan",
-    "FreightProblem",
-    "Names",
-    "Network",
-    "Railroad",
-    "Routing",
-    "Search",
-    "Trips",
-    "acceptance",
-    "best_trip",
-    "best_trips",
-    "booking_limit",
-    "cars_left",
-    "costless",
-    "diagnose",
-    "join_trips",
-    "lagrangian_bound",
-    "lay_out",
-    "load_in_order",
-    "make_trips",
-    "new_search",
-    "pick_trips",
-    "read_plan",
-    "read_prices",
-    "ride_tolls",
-    "segment_loads",
-    "total_cost",
-    "trip_terms",
-    "update_tolls",
-    "usage_matrix",
-    "write_plan",
-    "write_prices",
-]

@@ -13,6 +13,8 @@ from railopt.toolkit.freight.railroad import Railroad
 from railopt.toolkit.freight.routing import NO_STOP, best_trips, lagrangian_bound
 
 MOST_NAMED = 10
+#: Searches to spend on ridding a proof of the segments that it can do without.
+MOST_CUTS = 30
 
 
 def diagnose(
@@ -38,10 +40,34 @@ def diagnose(
             return None
         if len(stranded := np.flatnonzero(np.isinf(cost))):
             return _no_trips(railroad, stranded)
-        paid = float((demands.cars * cost).sum())
-        if lagrangian_bound(network, demands, guess, cost) > 1e-7 + 1e-10 * paid:
-            return _too_few(railroad, guess, cost)
+        if _proves(network, demands, guess, cost):
+            return _too_few(railroad, *_narrowed(railroad, guess, cost, threads, stop))
     return None
+
+
+def _proves(network: Network, demands: Demands, prices: Floats, cost: Floats) -> bool:
+    """Whether the cars must pay more in tolls than all the room would fetch."""
+    paid = float((demands.cars * cost).sum())
+    return lagrangian_bound(network, demands, prices, cost) > 1e-7 + 1e-10 * paid
+
+
+def _narrowed(
+    railroad: Railroad, prices: Floats, cost: Floats, threads: int, stop: Flag
+) -> tuple[Floats, Floats]:
+    """A proof with fewer segments: drop half of them at a time, then a quarter, and so on."""
+    network, demands = costless(railroad)
+    tight = np.flatnonzero(prices)
+    tight = tight[np.argsort(railroad.names.segment_leg[tight], kind="stable")]
+    halvings = range(1, min(len(tight) - 1, MOST_CUTS).bit_length() + 1)
+    cuts = [part for level in halvings for part in np.array_split(tight, 2**level) if len(part)]
+    for part in cuts[:MOST_CUTS]:
+        fewer = prices.copy()
+        fewer[part] = 0
+        paying = np.flatnonzero(cost)
+        lower = best_trips(network, demands, fewer, threads, stop, paying).cost
+        if not stop[0] and _proves(network, demands, fewer, lower):
+            prices, cost = fewer, lower
+    return prices, cost
 
 
 def costless(railroad: Railroad) -> tuple[Network, Demands]:

@@ -1,6 +1,6 @@
 """Trips and prices to and from a plan's rows."""
 
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 
 import numpy as np
 
@@ -64,29 +64,30 @@ def read_plan(railroad: Railroad, plan: FreightPlan) -> tuple[Trips, Floats]:
     """
     shipments = {row.id: number for number, row in enumerate(railroad.shipments)}
     forecasts = {row.id: n for n, row in enumerate(railroad.forecasts, len(shipments))}
-    rows: list[tuple[int, TripPlan | Offer]] = [
-        (shipments.get(row.shipment, -1), row) for row in plan.trip_plans
-    ]
+    # Column by column: a tuple for each row would set off the cycle collector.
+    rows: list[TripPlan | Offer] = [*plan.trip_plans]
+    owner = [shipments.get(row.shipment, -1) for row in plan.trip_plans]
     if isinstance(plan, SegmentPricingPlan):
-        rows += [(forecasts.get(row.forecast, -1), row) for row in plan.offers]
-    rows = [
-        (demand, row)
-        for demand, row in rows
-        if demand >= 0 and len(row.via) - 1 == len(row.trains) == len(row.days) > 0
-    ]
-    names, find = railroad.names, railroad.names.blocks.get
-    keys = (key for _, r in rows for key in zip(r.trains, r.via, r.via[1:], strict=False))
-    block = ints([find(key, -1) for key in keys])
-    day = floats([day for _, row in rows for day in row.days])
+        rows += plan.offers
+        owner += [forecasts.get(row.forecast, -1) for row in plan.offers]
+    whole = [len(row.via) - 1 == len(row.trains) == len(row.days) > 0 for row in rows]
+    readable = np.flatnonzero(np.logical_and(whole, ints(owner) >= 0))
+    demand, rows = ints(owner)[readable], [rows[place] for place in readable.tolist()]
+    trains = chain.from_iterable(row.trains for row in rows)
+    origins = chain.from_iterable(row.via[:-1] for row in rows)
+    ends = chain.from_iterable(row.via[1:] for row in rows)
+    names = railroad.names
+    block = ints(list(map(names.blocks.get, zip(trains, origins, ends, strict=True), repeat(-1))))
+    day = floats([day for row in rows for day in row.days])
     known = (block >= 0) & (day >= 0) & (day < names.ride_of.shape[1])
     rides = np.full(len(block), -1)
     rides[known] = names.ride_of[block[known], day[known].astype(np.int64)]
 
-    demand, lengths = ints([demand for demand, _ in rows]), ints([len(r.days) for _, r in rows])
+    lengths = ints([len(row.days) for row in rows])
     sound = _sound(railroad, demand, starts(lengths), rides)
     kept = rides[np.repeat(sound, lengths)]
     trips = make_trips(railroad.network, railroad.demands, demand[sound], lengths[sound], kept)
-    return trips, floats([row.cars for _, row in rows])[sound]
+    return trips, floats([row.cars for row in rows])[sound]
 
 
 def _sound(railroad: Railroad, demand: Ints, start: Ints, rides: Ints) -> Bools:
