@@ -3,7 +3,7 @@
 At any prices, a plan costs their bound, plus what each car's trip costs more than its best, plus
 the price of the room left empty. So a better plan than one in hand uses only trips within the gap
 of their shipment's best. Where those can be listed, an integer program over them gives a proof.
-Where the program is too large, parts of it are solved in turn, around the places that cause the gap.
+Where it is too large, parts of it are solved in turn, around the places that cause the gap.
 """
 
 import math
@@ -23,7 +23,9 @@ from railopt_exact.freight.standing import Standing
 SPARE_TRIPS = 20_000
 #: The most moves in an integer program. Each size is kept until it has failed a few times running.
 PART_SIZES = (500, 1500, 4000)
-PATIENCE, MOST_PARTS = 4, 40
+PATIENCE = 4
+#: Without a time limit, the parts have this many moves in all.
+MOST_MOVES = 40_000
 PART_NODES, WHOLE_NODES = 50, 5000
 
 
@@ -32,15 +34,17 @@ def close_gap(standing: Standing, pool: Pool) -> None:
         return
     margin = _list_alternatives(standing, pool)
     draw, parts = np.random.default_rng(standing.run.seed), 0
+    moves_left = MOST_MOVES if standing.run.time_limit is None else math.inf
     for size in PART_SIZES:
         failures = 0
-        while failures < PATIENCE and parts < MOST_PARTS and not _done(standing):
+        while failures < PATIENCE and moves_left > 0 and not _done(standing):
             choice, before = Choice(standing, pool), standing.cost
             if before == math.inf or choice.options.sum() <= size:
                 _solve_whole(choice, margin)
                 return
             choice.solve(choice.neighbourhood(size, draw), PART_NODES)
-            failures, parts = 0 if standing.cost < before - 1e-6 else failures + 1, parts + 1
+            failures = 0 if standing.cost < before - 1e-10 * before else failures + 1
+            parts, moves_left = parts + 1, moves_left - size
             standing.details["integer_programs"] = parts
 
 

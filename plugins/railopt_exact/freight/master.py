@@ -6,6 +6,7 @@ with a second needs no row, and nor does a segment that no moves could overfill.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +14,14 @@ from scipy import sparse
 from railopt.toolkit import freight
 from railopt.toolkit.compiled import Bools, Floats, Ints
 from railopt_exact.model import LinearModel, ModelBuilder
+
+
+class Box(NamedTuple):
+    """Prices by segment. Room can be sold at the lower, and bought at the upper."""
+
+    lower: Floats
+    centre: Floats
+    upper: Floats
 
 
 @dataclass(frozen=True)
@@ -58,22 +67,30 @@ def list_moves(
 
 
 def formulate(
-    moves: Moves, cost: Floats, *, overflow_cost: Floats | None = None, whole: bool = False
+    moves: Moves, cost: Floats, *, box: Box | None = None, whole: bool = False
 ) -> tuple[LinearModel, Ints]:
     """The model, and the segments whose limits are its first rows. `cost` is by trip.
 
-    With `overflow_cost`, which is by segment, more room can be bought.
+    With a `box`, costs and duals are counted from its centre, which is where dual simplex starts.
     """
     builder = ModelBuilder()
+    segments = np.flatnonzero(moves.change.maximum(0) @ moves.most > moves.free)
+    change, free = moves.change.tocsr()[segments], moves.free[segments]
     extra = cost[moves.target] - cost[moves.source]
+    if box is not None:
+        lower, centre, upper = (prices[segments] for prices in box)
+        extra += change.T @ (centre - lower)
     moved = builder.variables(len(extra), cost=extra, upper=moves.most, integer=whole)
 
-    segments = np.flatnonzero(moves.change.maximum(0) @ moves.most > moves.free)
-    limits = builder.rows(len(segments), upper=moves.free[segments])
-    entries = moves.change.tocsr()[segments].tocoo()
+    if box is None:
+        limits = builder.rows(len(segments), upper=free)
+    else:
+        sold = centre > lower
+        limits = builder.rows(len(segments), lower=np.where(sold, free, -np.inf), upper=free)
+        builder.add(limits, builder.variables(len(segments), cost=upper - centre), -1)
+        builder.add(limits[sold], builder.variables(sold.sum(), cost=(centre - lower)[sold]))
+    entries = change.tocoo()
     builder.add(limits[entries.row], moved[entries.col], entries.data)
-    if overflow_cost is not None:
-        builder.add(limits, builder.variables(len(segments), cost=overflow_cost[segments]), -1)
 
     rivals = np.bincount(moves.source)[moves.source] > 1
     sources, row = np.unique(moves.source[rivals], return_inverse=True)

@@ -8,6 +8,7 @@ is optimal without it.
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,18 +16,22 @@ import numpy as np
 from railopt.plugin import Run
 from railopt.toolkit import freight
 from railopt.toolkit.compiled import Floats, stop_flag
+from railopt.toolkit.freight.blending import NO_FLOWS, within_demand
 from railopt_exact.adapter import Answer, optimise
-from railopt_exact.freight.master import formulate, key_trips, list_moves
+from railopt_exact.freight.ascent import ascend
+from railopt_exact.freight.master import Box, formulate, key_trips, list_moves
 from railopt_exact.freight.pool import Pool
 from railopt_exact.freight.standing import Standing
 from railopt_exact.model import LinearModel
 
-ASCENT_STEPS = 80
-#: A price's first step, and its box, as shares of its own size plus a third of a typical cost.
-FIRST_STEP, FIRST_BOX = 0.2, 0.015
-WIDENING = 3.0
+#: How far a price may move at first, as a share of itself plus a third of a typical cost.
+FIRST_BOX = 0.015
+#: The box widens this much where it binds, and a little elsewhere, as prices move together.
+WIDENING, SWELLING = 3.0, 1.3
 #: No sum of floats means anything once a box is this many times the dearest trip.
 WIDEST_BOX = 1e9
+#: Simplex steps for each row and variable. Only a cycle takes more.
+MOST_PIVOTS = 20
 
 
 class Infeasible(Exception):
@@ -44,14 +49,13 @@ def relax(standing: Standing, pool: Pool) -> None:
         return
     pool.add(unpriced.trips)
     if run.start is not None:
-        prices = freight.read_prices(railroad, run.start)
-        standing.route(prices)
-    if run.best is not None:
-        standing.offer(*freight.read_plan(railroad, run.best))
-        pool.add(standing.trips)
-    standing.repair(freight.NO_TRIPS, np.zeros(0), standing.prices)
+        standing.route(freight.read_prices(railroad, run.start))
+        old = within_demand(railroad, freight.read_plan(railroad, run.start))
+        pool.add(old[0])
+        standing.repair(old, standing.prices)
+    standing.repair(NO_FLOWS, standing.prices)
     typical = _typical_cost(railroad.demands, unpriced.trips)
-    _ascend(standing, pool, typical)
+    ascend(standing, pool, typical)
     _generate(standing, pool, typical)
 
 
@@ -64,26 +68,6 @@ def _typical_cost(demands: freight.Demands, trips: freight.Trips) -> float:
     return 1.0
 
 
-def _ascend(standing: Standing, pool: Pool, typical: float) -> None:
-    """Raise the prices of overfull segments, each by its own smoothed, normalised step."""
-    network, demands = standing.railroad.network, standing.railroad.demands
-    prices = standing.prices
-    steps = ASCENT_STEPS // 4 if prices.any() else ASCENT_STEPS
-    drift, spread = np.zeros(len(prices)), np.zeros(len(prices))
-    for step in range(steps):
-        if standing.proven or (routing := standing.route(prices)) is None:
-            return
-        left = (steps - step) / ASCENT_STEPS
-        if left < 0.5:
-            pool.add(routing.trips)
-        wanted = demands.cars[routing.trips.demand]
-        excess = freight.segment_loads(network, demands, routing.trips, wanted) - network.room
-        excess = np.where((prices > 0) | (excess > 0), excess, 0.0)
-        drift, spread = 0.7 * drift + 0.3 * excess, 0.9 * spread + 0.1 * excess**2
-        direction = drift / np.sqrt(spread / (1 - 0.9 ** (step + 1)) + 1e-12)
-        prices = np.maximum(0, prices + FIRST_STEP * left * (prices + typical / 3) * direction)
-
-
 def _generate(standing: Standing, pool: Pool, typical: float) -> None:
     room, centre = standing.railroad.network.room, standing.prices
     reach = np.where(np.isfinite(room), FIRST_BOX * (centre + typical / 3), 0.0)
@@ -91,14 +75,14 @@ def _generate(standing: Standing, pool: Pool, typical: float) -> None:
     while not standing.proven and not standing.run.should_stop:
         rounds += 1
         lower = np.maximum(0, centre - reach)
-        if (solved := _solve_in_box(standing, pool, lower, centre + reach)) is None:
+        if (solved := _solve_in_box(standing, pool, Box(lower, centre, centre + reach))) is None:
             return
         trips, (cars, prices) = pool.trips, solved
         excess, before = pool.usage @ cars - room, standing.price_bound
         standing.details.update(masters=rounds, trips_priced=len(cars))
         if (routing := standing.route(prices)) is None:
             return
-        standing.repair(trips, cars, prices)
+        standing.repair((trips, cars), prices)
 
         tolerance = 1e-8 * np.minimum(room, 1e9) + 1e-10
         overfull, wasted = excess > tolerance, (excess < -tolerance) & (lower > 0)
@@ -110,32 +94,30 @@ def _generate(standing: Standing, pool: Pool, typical: float) -> None:
             return
         if exhausted or standing.price_bound > before:
             centre = prices
-            reach = np.where(overfull | wasted, WIDENING * reach, reach)
+            reach = reach * np.where(overfull | wasted, WIDENING, SWELLING)
         if standing.cost == math.inf and overfull.any():
             _raise_if_infeasible(standing, prices)
         if reach.max(initial=0) > WIDEST_BOX * max(typical, np.abs(trips.cost).max()):
             return
 
 
-def _solve_in_box(
-    standing: Standing, pool: Pool, lower: Floats, upper: Floats
-) -> tuple[Floats, Floats] | None:
-    """The cars on each trip, and the prices. Room can be sold at `lower` and bought at `upper`."""
+def _solve_in_box(standing: Standing, pool: Pool, box: Box) -> tuple[Floats, Floats] | None:
+    """The cars on each trip, and the prices."""
     trips, usage, railroad = pool.trips, pool.usage, standing.railroad
-    cost, width = trips.cost + usage.T @ lower, upper - lower
-    key, cars = key_trips(trips, cost), railroad.demands.cars[trips.demand]
-    extra = cost - cost[key]
+    cost, width = trips.cost + usage.T @ box.lower, box.upper - box.lower
+    key = key_trips(trips, trips.cost + usage.T @ box.centre)
+    extra, cars = cost - cost[key], railroad.demands.cars[trips.demand]
     # A move can pay only if the prices of the segments that it leaves can rise by enough.
     moves = list_moves(usage, key, cars, railroad.network.room, extra < (usage.T @ width)[key])
     moves = moves.only(extra[moves.target] + moves.change.minimum(0).T @ width < 0)
     unit = float(np.median(width[width > 0])) if width.any() else 1.0
-    model, segments = formulate(moves, extra / unit, overflow_cost=width / unit)
-    answer = _solve_linear(model, standing.run)
+    model, segments = formulate(moves, extra, box=box)
+    answer = _solve_linear(replace(model, cost=model.cost / unit), standing.run)
     if answer.values is None or answer.duals is None:
         return None
-    prices = lower.copy()
-    prices[segments] += np.clip(-unit * answer.duals[: len(segments)], 0, width[segments])
-    return moves.cars(answer.values), prices
+    prices = box.lower.copy()
+    prices[segments] = box.centre[segments] - unit * answer.duals[: len(segments)]
+    return moves.cars(answer.values), np.clip(prices, box.lower, box.upper)
 
 
 def _solve_linear(model: LinearModel, run: Run[Any]) -> Answer:
@@ -143,10 +125,14 @@ def _solve_linear(model: LinearModel, run: Run[Any]) -> Answer:
 
     def dual_simplex(parameters: Any) -> None:
         parameters.glop.use_dual_simplex = True
+        parameters.glop.dual_price_prioritize_norm = True
         parameters.glop.use_preprocessing = False
+        # The entries are near 1 but for the tiniest acceptances, which would ruin any scaling.
+        parameters.glop.use_scaling = False
+        parameters.iteration_limit = 1000 + MOST_PIVOTS * sum(model.matrix.shape)
 
     answer = optimise(model, run, "glop", tune=dual_simplex)
-    return optimise(model, run, "highs") if answer.status == "unknown" else answer
+    return optimise(model, run, "highs") if answer.duals is None else answer
 
 
 def _raise_if_infeasible(standing: Standing, prices: Floats) -> None:
