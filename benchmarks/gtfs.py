@@ -19,7 +19,9 @@ LOAD_ONLY = "import sys, gtfs_kit; gtfs_kit.read_feed(sys.argv[1], dist_units='k
 def measure(data: Path, quick: bool) -> Iterator[Figure]:
     feeds = data / "public" / "gtfs"
     new_york = feeds / "nyc-subway-2018.zip"
-    solve(feeds / "caltrain-2017-10.zip")  # compiles the kernels, if need be
+    # The first run compiles the kernels, if need be.
+    caltrain = min(solve(feeds / "caltrain-2017-10.zip").seconds for _ in range(4))
+    yield Figure("Caltrain: solving", f"{caltrain:.2f} s", "about a second", caltrain < 1.5)
     rounds = [
         (solve(new_york), run_python("-c", LOAD_ONLY, new_york)) for _ in range(2 if quick else 5)
     ]

@@ -25,13 +25,12 @@ def _tidy_rows(rows: list[dict[str, Any]], record: type) -> None:
     fields = {field.name: field for field in columns(record)}
     folded = {fold(name): name for name in fields}
     used = set().union(*rows)
-    for spelt in sorted(used - fields.keys()):
-        if name := folded.get(fold(spelt)):
-            used.add(name)
-            for row in rows:
-                if spelt in row and name not in row:
-                    row[name] = row.pop(spelt)
-    for name in used & fields.keys():
+    meant = {key: folded[fold(key)] for key in used - fields.keys() if fold(key) in folded}
+    for row in rows if meant else ():
+        for key in list(row):
+            if key in meant and meant[key] not in row:
+                row[meant[key]] = row.pop(key)
+    for name in fields.keys() & {*used, *meant.values()}:
         _tidy_column(rows, fields[name])
 
 
@@ -54,7 +53,9 @@ def _is_clean(cells: list[Any], field: Column) -> bool:
     types = set(map(type, cells))
     if field.type == "clock":
         return types == {str} and all(map(_CLOCK.fullmatch, set(cells)))
-    return types <= {"text": {str}, "boolean": {bool}}.get(field.type, {int, float})
+    if field.type == "text":
+        return types == {str}
+    return types <= ({bool} if field.type == "boolean" else {int, float})
 
 
 def _text(cell: Any) -> Any:

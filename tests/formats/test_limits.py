@@ -44,6 +44,7 @@ def test_oversize_files_are_refused_under_a_memory_cap(tmp_path):
         archive.extractall(unpacked)
     sparse(unpacked / "stop_times.txt", 5 << 30)
     (tmp_path / "cells.csv").write_text("," * 21_000_000)
+    (tmp_path / "lines.csv").write_text("\n" * 19_000_000)
     railopt.save(railopt.example("two-city"), tmp_path / "a.xlsx")
     every_second = "trip_id,start_time,end_time,headway_secs\na,0:00:00,99999:00:00,1\n"
     bomb = write_feed(folder("bomb"), stop_times=None)
@@ -51,6 +52,7 @@ def test_oversize_files_are_refused_under_a_memory_cap(tmp_path):
         sparse(tmp_path / "big.json", 1 << 30): "limit of 512 MB",
         sparse(tmp_path / "big.csv", 1 << 30): "limit of 512 MB",
         tmp_path / "cells.csv": "limit of 20,000,000 cells",
+        tmp_path / "lines.csv": "limit of 4,000,000 lines",
         swollen(tmp_path / "a.xlsx", "xl/sharedStrings.xml", "", " "): "limit of 150 times",
         unpacked: "limit of 4,096 MB",
         swollen(bomb, "stop_times.txt", CALLS, "\na,6:00:00,,S,1"): "limit of 150 times",

@@ -31,6 +31,9 @@ from railopt_formats.text import read_text
 
 log = logging.getLogger("railopt")
 
+#: A line costs memory even if it is empty.
+MOST_LINES = 4_000_000
+
 _TABLE_FILE = re.compile(r"([^.~].*)\.(csv|tsv|txt)(\.gz)?", re.IGNORECASE)
 # A spreadsheet runs text that starts like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -56,8 +59,10 @@ def folder_sheets(folder: Path, words: Collection[str], encoding: str | None) ->
 
 def _grid(path: Path, words: Collection[str], encoding: str | None) -> Grid:
     text = read_text(path, encoding)
-    if sum(map(text.count, ",;\t")) + max(map(text.count, "\r\n")) > MOST_CELLS:
-        raise InputError(f"{path}: has more than the limit of {MOST_CELLS:,} cells; split it")
+    lines = max(map(text.count, "\r\n"))
+    if lines > MOST_LINES or sum(map(text.count, ",;\t")) + lines > MOST_CELLS:
+        limit = f"{MOST_LINES:,} lines" if lines > MOST_LINES else f"{MOST_CELLS:,} cells"
+        raise InputError(f"{path}: has more than the limit of {limit}; split it")
     if stated := re.match(r'"?sep=([,;\t|])"?[,;\t ]*(?=[\r\n])', text):  # a hint for Excel
         separator, text = stated[1], text[stated.end() :]
     else:

@@ -91,7 +91,10 @@ def _rows(path: Path, book: Any, name: str) -> list[list[Any]]:
         cells += len(row)
         if cells > MOST_CELLS or len(rows) > _MOST_ROWS:
             limit = f"{_MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
-            raise InputError(f"{path}: sheet {name} has more than the limit of {limit}; split it")
+            raise InputError(
+                f"{path}: sheet {name} has more than the limit of {limit}; "
+                "delete its unused rows and columns, or split it"
+            )
     return rows
 
 
