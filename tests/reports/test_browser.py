@@ -7,6 +7,7 @@ import pytest
 
 import railopt
 from railopt.plugin import using
+from railopt_studies import frontier
 from tests.reports.pages import CASES, LINK, SCRIPT, WeighingPlugin, solved, weighed
 
 # Left alone, Chromium calls home as it starts.
@@ -79,6 +80,11 @@ def test_a_comparisons_page_draws(opened):
     solution = solved("timetable")
     with opened(railopt.Comparison(solution.solved, {SCRIPT: solution}, {}, {})) as page:
         assert page.locator(".legendtext").all_text_contents() == [SCRIPT]
+
+
+def test_a_studys_page_draws(opened):
+    with opened(frontier(solved("fleet").solved, solver="networkx")) as page:
+        assert page.locator(".subject b").text_content() == SCRIPT
 
 
 def test_a_third_partys_page_draws_and_its_table_pages_sorts_and_searches(opened):

@@ -44,6 +44,7 @@ TEMPLATE: dict[str, Any] = {
             "title": {"font": {"size": 12, "color": INK}},
         },
         "annotationdefaults": {"arrowcolor": GREY, "arrowwidth": 1, "arrowhead": 0},
+        "bargap": 0.35,
         "hovermode": "closest",
         "hoverlabel": {
             "bgcolor": "white",

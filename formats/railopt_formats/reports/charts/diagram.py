@@ -58,10 +58,6 @@ def diagram(
         "marker": {"opacity": 0},
         "showlegend": False,
     }
-    if 0 < sum(bool(run.label) for run in runs) <= _MOST_LABELS:
-        notes["mode"], notes["textposition"] = "markers+text", "middle right"
-        notes["text"] = [_label(run, window) for run in runs]
-        notes["textfont"] = {"size": 11, "color": INK, "shadow": "auto"}
     loaded = len({run.load for run in runs}) > 1
     lines = _by_load(runs, heights) if loaded else _by_direction(runs, heights)
     bottom = max(heights.values()) or 1.0
@@ -77,7 +73,7 @@ def diagram(
             height + 60,
         )
     return chart(
-        *("Time and distance", caption, [*lines, notes], view),
+        *("Time and distance", caption, [*lines, notes, *_labels(runs, heights, window)], view),
         height=height,
         showlegend=True,
         legend={"title": {"text": unit if loaded else "Towards"}},
@@ -98,10 +94,35 @@ def ends(positions: Mapping[str, float]) -> str:
     return f"{order[0]} to {order[-1]}"
 
 
-def _label(run: Run, window: tuple[float, float]) -> str:
-    """None that the diagram's edge would cut."""
-    along = ((run.depart + run.arrive) / 2 - window[0]) / (window[1] - window[0])
-    return f" {short(run.label)}" if run.label and 0 <= along <= 1 - len(run.label) / 150 else ""
+def _labels(
+    runs: Sequence[Run], heights: Mapping[str, float], window: tuple[float, float]
+) -> Iterator[Trace]:
+    """Each label goes along its line to where it meets neither another nor the diagram's edge."""
+    named = [run for run in runs if run.label]
+    if not 0 < len(named) <= _MOST_LABELS:
+        return
+    letter, row = (window[1] - window[0]) / 150, max(heights.values()) / 16
+    placed: list[tuple[float, float, float, str]] = []
+    for run in named:
+        text, top = f" {short(run.label)}", heights[run.origin]
+        for along in (0.5, 0.3, 0.7, 0.15, 0.85):
+            start = run.depart + along * (run.arrive - run.depart)
+            end, y = start + letter * len(text), top + along * (heights[run.destination] - top)
+            clash = any(start < e and s < end and abs(y - at) <= row for s, e, at, _ in placed)
+            if not clash and window[0] <= start and end <= window[1]:
+                placed.append((start, end, y, text))
+                break
+    yield {
+        "type": "scatter",
+        "mode": "text",
+        "x": [moment(start) for start, *_ in placed],
+        "y": [round(y, 4) for _, _, y, _ in placed],
+        "text": [text for *_, text in placed],
+        "textposition": "middle right",
+        "textfont": {"size": 11, "color": INK, "shadow": "auto"},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _busiest_part(runs: Sequence[Run], window: tuple[float, float]) -> tuple[float, float]:
@@ -146,8 +167,8 @@ def _by_load(runs: Sequence[Run], heights: Mapping[str, float]) -> Iterator[Trac
 
 def _by_direction(runs: Sequence[Run], heights: Mapping[str, float]) -> Iterator[Trace]:
     """Where all loads are alike, colour is free to tell the two directions apart."""
-    top, bottom = next(iter(heights)), next(reversed(heights))
-    for end, colour, down in ((bottom, BLUE, True), (top, AMBER, False)):
+    order = list(heights)
+    for end, colour, down in ((order[-1], BLUE, True), (order[0], AMBER, False)):
         if members := [r for r in runs if (heights[r.destination] >= heights[r.origin]) == down]:
             line = {"color": colour, "width": _weight(runs) * 1.4}
             yield _trace(short(end), members, heights, line)

@@ -66,7 +66,7 @@ def charts(problem: FleetProblem, plan: FleetPlan, names: Mapping[str, str]) -> 
         colours = station_colours(problem, [station for station, _ in calls.most_common()])
         traces = [*_bars(rows, colours, names), *_empty_bars(rows, names)]
         times = [(at, at + trip.end - trip.depart) for row in rows for trip, at in row.legs]
-        times += [(at, at + 60 * move.minutes) for row in rows for move, at in row.moves]
+        times += [(at, at) for row in rows for _, at in row.moves]
         window = whole_hours(min(times)[0], max(end for _, end in times))
         yield chart(
             *("Rotation chart", caption, traces, view),
