@@ -2,8 +2,9 @@
 of the case; "own gap" is from the solver's bound. `improve=false` is Kraft's method alone.
 Replanning adds a copy of one shipment to `railroad-60`, for 9 shipments spread over the table, in a
 process that has solved it afresh; the figures are medians. "In the solver" leaves out the core's
-fingerprint of the problem and its checks of the start and of each plan, on both sides. The warm start
-has only the prices of a run on the same railroad, whose forecasts then change by up to 10%."""
+fingerprint of the problem and its checks of the start and of each plan, on both sides. The warm
+start has only the prices of a run on the same railroad, whose forecasts then change by up to 10%.
+"""
 
 import random
 import time

@@ -26,7 +26,7 @@ class Options:
         minimum=0,
     )
     improve: bool = column(
-        "Correct the prices and use left-over room. False leaves Kraft's method alone.",
+        "Correct the prices and use left-over room. False gives Kraft's method as it stands.",
         default=True,
     )
     rework: bool = column(

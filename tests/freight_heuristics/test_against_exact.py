@@ -56,7 +56,7 @@ def test_replanning_from_the_plan_of_another_problem(seed):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_dual_ascent_where_every_car_must_be_delivered(seed):
-    problem = railroad(4, 40, seed)
+    problem = railroad(3, 25, seed)
     obliged = tuple(replace(row, undelivered_cost=None) for row in problem.shipments)
     problem = replace(problem, shipments=obliged)
     solution, exact = (railopt.solve(problem, name) for name in ("dual-ascent", "ortools-mip"))

@@ -41,6 +41,13 @@ def test_prices_lead_the_heuristic_past_loading_by_priority():
     assert solve(problem).objective == pytest.approx(20, rel=1e-3)
 
 
+def test_a_forecast_that_dwarfs_its_train_does_not_stall_the_other_prices():
+    trains = [train("ab", "AB", 1, 2), train("cd", "CD", 1, 2)]
+    solution = solve(pricing(trains, forecast("vast", "AB", 1000, 10), forecast("f", "CD", 3, 500)))
+    assert solution.objective == pytest.approx(1020)
+    assert solution.gap < 0.005
+
+
 def test_moving_cars_come_before_forecasts():
     moving = [shipment("s", "AB", 2, hourly_cost=0)]
     problem = pricing([train("t", "AB", 1, 3)], forecast("f", "AB", 3, 100), shipments=moving)
