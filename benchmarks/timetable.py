@@ -14,7 +14,7 @@ from benchmarks.harness import Figure, expected, run_railopt
 def measure(data: Path, quick: bool) -> Iterator[Figure]:
     folder = data / "cases/timetable"
     raced = folder / ("shuttle-profit.json" if quick else "shuttle-1000.json.gz")
-    paths = [raced] if quick else sorted(folder.iterdir())
+    paths = [raced] if quick else sorted(folder.glob("*.json*"))
     _solve("local-express", "young")  # compiles
     proofs = {path: _solve(path, "ortools-mip") for path in paths}
     proven = sum(
@@ -26,21 +26,21 @@ def measure(data: Path, quick: bool) -> Iterator[Figure]:
     for path in paths:
         found = _solve(path, "young")
         yield Figure(
-            f"`young`: `{path.name.partition('.')[0]}`",
+            f"`young`: `{_name(path)}`",
             f"{max(0, _loss(found, path)):.2%} below the optimum and {found['gap']:.2%} from its "
             f"bound, in {found['seconds']:.1f} s",
             "within 2% of the optimum",
             _loss(found, path) <= 0.02,
         )
     yield _race(raced, proofs[raced]["seconds"])
-    yield _large(5 if quick else 60)
+    yield _large(10 if quick else 60)
 
 
 def _race(path: Path, proof_seconds: float) -> Figure:
     runs = [_solve(path, "young", "--gap", 0.02, "--seed", seed) for seed in range(3)]
     seconds = median(run["seconds"] for run in runs)
     return Figure(
-        "`young` within 2% of `shuttle-1000`, against the proof by `ortools-mip`",
+        f"`young` within 2% on `{_name(path)}`, against the proof by `ortools-mip`",
         f"{proof_seconds / seconds:.1f} times as fast ({seconds:.2f} s, {proof_seconds:.1f} s)",
         "10 times",
         proof_seconds >= 10 * seconds and all(_loss(run, path) <= 0.02 for run in runs),
@@ -62,6 +62,10 @@ def _large(limit: float) -> Figure:
 
 def _solve(problem: Path | str, solver: str, *more: object) -> Any:
     return run_railopt("solve", problem, "--solver", solver, "--threads", 1, "--json", *more).json
+
+
+def _name(path: Path) -> str:
+    return path.name.partition(".")[0]
 
 
 def _loss(solution: Any, path: Path) -> float:

@@ -182,7 +182,7 @@ def test_too_many_offers_are_declined_before_they_are_listed():
 
 @pytest.mark.parametrize("backend", ["scip", "highs", "cp-sat"])
 def test_each_back_end_proves_the_optimum_from_a_start(backend):
-    problem = railopt.example("shuttle-fare-12")
+    problem = railopt.example("shuttle-profit")
     start = young(problem, method="model2")
     found = railopt.solve(problem, "ortools-mip", start=start, options={"backend": backend})
-    assert (found.status, round(found.objective, 4)) == ("optimal", 134.9082)
+    assert (found.status, found.objective) == ("optimal", pytest.approx(844))
