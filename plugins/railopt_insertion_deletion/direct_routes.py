@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from railopt.toolkit.compiled import Bools, Ints
+from railopt.toolkit.compiled import Bools
 from railopt.toolkit.transit.network import Line, Network, link_graph
 from railopt_insertion_deletion.parameters import sound_line
 
@@ -29,7 +29,7 @@ class DirectRoutes:
             if not self._left.any():
                 break
             pair = origin, destination = divmod(int(self._left.argmax()), len(self._left))
-            stops = self._lengthened(way_back(self._before[origin], destination))
+            stops = self._lengthened(way_back(self._before[origin].tolist(), destination))
             self._left[pair] = self._left[pair[::-1]] = 0
             if line := sound_line(network, stops, 1):
                 self._serve(stops)
@@ -64,8 +64,8 @@ class DirectRoutes:
         )
 
 
-def way_back(before: Ints, station: int) -> list[int]:
+def way_back(before: list[int], station: int) -> list[int]:
     way = [station]
     while before[way[-1]] >= 0:
-        way.append(int(before[way[-1]]))
+        way.append(before[way[-1]])
     return way

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csgraph
 
 from railopt.toolkit.compiled import Bools, Floats
 from railopt.toolkit.transit.designs import Design
@@ -50,7 +50,7 @@ def worth_closing(judge: Judge, design: Design, open_links: Bools) -> Iterator[E
     built = _listed(covered(judge.network, design.lines) & (costs > 0))
     ranked = sorted(built, key=lambda link: flow[link] / costs[link])
     for a, b in _in_turns(ranked, _cost_once_switched(judge, design, open_links)):
-        _, group = csgraph.connected_components(csr_array(switched(open_links, (a, b))))
+        _, group = csgraph.connected_components(switched(open_links, (a, b)))
         if group[a] == group[b] or not flow[a, b]:
             yield a, b
 

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 from railopt.toolkit.compiled import Bools
 from railopt.toolkit.transit.designs import Design
 from railopt.toolkit.transit.network import Line, Network, link_graph
+from railopt_insertion_deletion.direct_routes import way_back
 from railopt_insertion_deletion.guideway_parameters import switched, worth_closing, worth_opening
 from railopt_insertion_deletion.judge import Change, Judge
 from railopt_insertion_deletion.parameters import covered, sound_line
@@ -38,7 +39,8 @@ def improve_guideways(
 
 def in_use(network: Network, lines: list[Line]) -> Bools:
     """The links that lines cover, and those that are free to build."""
-    return covered(network, lines) | (np.isfinite(network.minutes) & (network.build_cost == 0))
+    free: Bools = np.isfinite(network.minutes) & (network.build_cost == 0)
+    return covered(network, lines) | free
 
 
 def _insertions(judge: Judge, design: Design, open_links: Bools) -> Iterator[Bools]:
@@ -78,11 +80,8 @@ def _adjusted(network: Network, line: Line, open_links: Bools) -> list[Line]:
     before, after = line.stops[: gap + 1], line.stops[gap + 1 :]
     minutes = np.where(open_links, network.minutes, np.inf)
     minutes[:, [stop for stop in line.stops if stop != a]] = np.inf
-    _, towards = csgraph.dijkstra(link_graph(minutes), indices=b, return_predecessors=True)
-    detour, stop = [], int(towards[a])
-    while stop >= 0 and stop != b:
-        detour.append(stop)
-        stop = int(towards[stop])
+    _, towards = csgraph.dijkstra(link_graph(minutes), indices=[b], return_predecessors=True)
+    detour = way_back(towards[0].tolist(), a)[1:-1]
     if detour and (
         round_it := sound_line(network, (*before, *detour, *after), frequency, line.loop)
     ):

@@ -37,15 +37,20 @@ class Judge:
     def spent(self) -> bool:
         return self.trials >= self._budget or self.stop()
 
+    def _next_round(self) -> bool:
+        """Whether to give up. A round of moving passengers off full legs counts as a trial."""
+        self.trials += 1
+        return self.stop()
+
     def parameters(self, lines: Sequence[Line], links: Bools | None = None) -> Parameters:
         """Each of `links` that no line covers gets a zero-level route, which has no room at all."""
-        bare = [] if links is None else np.argwhere(np.triu(links & ~covered(self.network, lines)))
-        zero_level = (Line.through(ends.tolist(), frequency=0) for ends in bare)
+        bare = np.triu(links & ~covered(self.network, lines)) if links is not None else ()
+        zero_level = (Line.through(ends, frequency=0) for ends in np.argwhere(bare).tolist())
         return self._parameters((*lines, *zero_level))
 
     def _find_parameters(self, lines: tuple[Line, ...]) -> Parameters:
         self.trials += 1
-        return parameters_of(RevisedNetwork(self.network, lines), self.stop)
+        return parameters_of(RevisedNetwork(self.network, lines), self._next_round)
 
     def first_better(self, changes: Iterable[Change], than: Design) -> Design | None:
         """The first change that pays. After `patience` failures the phase is over."""
@@ -78,8 +83,8 @@ class Judge:
         hopeless = than is not None and not than.faults and design.cost >= than.cost
         if hopeless or design.flows.stranded.any() or revised.carries(design.flows):
             return design
-        flows = penalty_assignment(revised, design.flows, self.stop).flows
+        flows = penalty_assignment(revised, design.flows, self._next_round).flows
         if revised.carries(flows) or cannot_fit(revised, flows):
             return Design(revised, flows)
         # Some passengers are blocked by others who have no reason to move.
-        return assigned(self.network, lines, self.stop)
+        return assigned(self.network, lines, self._next_round)

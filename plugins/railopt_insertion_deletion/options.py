@@ -18,7 +18,7 @@ class Options:
         "Descents from different first routes. A starting plan gets one.", default=5, minimum=1
     )
     trials: int | None = column(
-        "The most assignments to make. By default, to suit the problem or the time limit.",
+        "Stop after this many rounds of assignment. By default, to suit the problem or time limit.",
         default=None,
         minimum=1,
     )

@@ -70,7 +70,7 @@ def transfers(revised: RevisedNetwork, flows: Flows) -> list[tuple[int, int, flo
 def vehicle_costs(network: Network, line: Line) -> Floats:
     """Of one more vehicle a period, by section."""
     minutes = np.array([network.minutes[section] for section in line.sections])
-    return network.vehicle_cost * minutes * (1 if line.loop else 2)
+    return np.asarray(network.vehicle_cost * minutes * (1 if line.loop else 2))
 
 
 def sound_line(

@@ -48,7 +48,7 @@ def cannot_fit(revised: RevisedNetwork, flows: Flows) -> bool:
     # With a toll above the cost of any path, the cheapest uses as few of these legs as it can.
     toll = 2 * len(revised.room) * dearest_leg or 1.0
     for legs in (revised.excess(flows) > 0, _full(revised, flows)):
-        avoiding = revised.cheapest(toll * legs)
+        avoiding = revised.cheapest(np.where(legs, toll, 0.0))
         if legs[avoiding.legs].sum(axis=1) @ avoiding.passengers > revised.room[legs].sum() + 1e-6:
             return True
     return False

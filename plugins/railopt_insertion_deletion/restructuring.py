@@ -45,6 +45,26 @@ def _halves(revised: RevisedNetwork, leg: int, station: int) -> tuple[tuple[int,
     return stops[: place + 1], stops[place:]
 
 
+def split_routes(judge: Judge, design: Design, _: Bools) -> Iterator[Change]:
+    """Cut a line in two, first where its busiest section holds up the frequency of those before."""
+    network, revised, lines = judge.network, design.revised, design.lines
+    peaks = np.split(revised.by_section(revised.loads(design.flows), np.maximum), revised.first[1:])
+    cuts = [
+        (peak[:cut].mean() - peak[cut:].max(), number, cut)
+        for number, (line, peak) in enumerate(zip(lines, peaks, strict=False))
+        for cut in range(1, len(line.frequencies))
+        if len(lines) < network.max_routes
+    ]
+    for _rise, number, cut in sorted(cuts):
+        line = lines[number]
+        stops = line.stops + line.stops[:1] * line.loop
+        halves = [
+            sound_line(network, half, line.frequencies[0]) for half in (stops[cut::-1], stops[cut:])
+        ]
+        if all(halves):
+            yield Change(replaced(lines, [number], *halves), refit=True)
+
+
 def turned_routes(judge: Judge, design: Design, _: Bools) -> Iterator[Change]:
     """Start a line from its other end, open a loop, or drop a line or either of its ends."""
     network, lines = judge.network, design.lines
@@ -71,4 +91,4 @@ def substituted_routes(judge: Judge, design: Design, open_links: Bools) -> Itera
 def _least_used(design: Design) -> list[int]:
     revised = design.revised
     loads = np.bincount(revised.line[:-1], revised.loads(design.flows)[:-1], len(design.lines))
-    return np.argsort(loads / np.diff(revised.first), kind="stable").tolist()
+    return sorted(range(len(loads)), key=lambda k: loads[k] / len(revised.lines[k].frequencies))

@@ -15,6 +15,7 @@ _PHASES = (
     deletion.total_excess,
     deletion.selective_reduction,
     restructuring.combined_routes,
+    restructuring.split_routes,
     restructuring.turned_routes,
     restructuring.substituted_routes,
 )

@@ -23,7 +23,7 @@ _COVERS = 2
 def first_guideways(network: Network, paths: int, stop: Callable[[], bool]) -> Bools:
     """Open links in order of weight less cost until all are connected. Free ones are open."""
     linked = np.isfinite(network.minutes)
-    open_links = linked & (network.build_cost == 0)
+    open_links: Bools = linked & (network.build_cost == 0)
     if np.array_equal(open_links, linked):
         return open_links
     priority = _weights(network, paths, stop) - network.build_cost
@@ -50,7 +50,7 @@ def _weights(network: Network, paths: int, stop: Callable[[], bool]) -> Floats:
         lengths, trees = csgraph.yen(graph, origin, destination, paths, return_predecessors=True)
         credited: set[tuple[int, int]] = set()
         for length, before in zip(lengths, trees, strict=True):
-            way = way_back(before, destination)
+            way = way_back(before.tolist(), destination)
             saving = between[origin, destination] * minute_cost * (lengths[-1] - length)
             for link in set(pairwise(way)) - credited:
                 weights[link] += saving / (len(way) - 1)
@@ -58,13 +58,17 @@ def _weights(network: Network, paths: int, stop: Callable[[], bool]) -> Floats:
     return weights + weights.T
 
 
-def first_routes(judge: Judge, open_links: Bools, random: Random) -> Design:
+def first_routes(
+    judge: Judge, open_links: Bools, random: Random, on_each: Callable[[Design], None]
+) -> Design:
     """The cheapest of a few sets of routes that cover the open guideways' stations."""
-    line_sets = _line_sets(restricted(judge.network, open_links), random, judge.stop)
-    best = judge.assess(Change(next(line_sets), refit=True))
-    while not judge.stop() and (lines := next(line_sets, None)) is not None:
-        design = judge.assess(Change(lines, refit=True))
-        best = design if design.beats(best) else best
+    best = None
+    for lines in _line_sets(restricted(judge.network, open_links), random, judge.stop):
+        if best and judge.stop():
+            break
+        on_each(design := judge.assess(Change(lines, refit=True)))
+        best = design if best is None or design.beats(best) else best
+    assert best
     return best
 
 

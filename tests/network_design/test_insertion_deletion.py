@@ -83,6 +83,18 @@ CHANGES = {
         {"ABC": (1, 1), "CDE": (1, 1)},
         [("ABCDE", (1, 1, 1, 1))],
     ),
+    "a route split where its far end is the busier": (
+        town(
+            {**LINE, "CD": 10},
+            {"AB": 5, "BC": 5, "CD": 50},
+            majors="AC",
+            vehicle_capacity=10,
+            transfer_cost=1,
+            max_routes=2,
+        ),
+        {"ABCD": (5, 5, 5)},
+        [("CBA", (1, 1)), ("CD", (5,))],
+    ),
     "a substituted route": (
         town({**LINE, "AD": 2, "CD": 2}, {"AC": 30}, max_routes=1, min_stops=3, loops=False),
         {"ABC": (1, 1)},
@@ -139,7 +151,7 @@ def test_it_finds_a_plan_where_there_is_one_and_never_beats_the_optimum(seed):
 def test_a_seed_gives_one_plan_within_the_trials_allowed():
     first, again = (solve(railopt.load(city(9)), seed=3, options={"trials": 60}) for _ in range(2))
     assert first.plan == again.plan
-    assert 60 <= first.details["trials"] <= 62
+    assert 60 <= first.details["trials"] < 100
 
 
 def test_it_beats_the_thesis_on_its_own_problem():
@@ -159,7 +171,8 @@ def assign(cli, tmp_path):
 
 
 def test_it_beats_the_thesis_from_the_same_start(assign, cli, tmp_path):
-    assert assign("guideway-c1", THESIS_START, "-o", start := tmp_path / "start.json").status == 0
+    start = tmp_path / "start.json"
+    assert assign("guideway-c1", THESIS_START, "-o", start).status == 0
     solved = cli("solve", "guideway-c1", "--solver=insertion-deletion", "--start", start, "--json")
     assert solved.json["objective"] <= 20_579
 

@@ -44,7 +44,7 @@ def all_candidates(network: Network, spare_cost: float = math.inf) -> list[Candi
 
 
 def _all_lines(network: Network) -> Iterator[Line]:
-    stack = [(start,) for start, major in enumerate(network.major) if major]
+    stack: list[tuple[int, ...]] = [(start,) for start, major in enumerate(network.major) if major]
     for _ in range(_MOST_WAYS):
         if not stack:
             return
