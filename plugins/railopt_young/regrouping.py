@@ -47,12 +47,22 @@ def regroup(
             mark, idle_rounds = best, 0
 
 
-def fresh_start(planner: Planner, toll: Floats, rng: random.Random) -> Draft:
-    """A new timetable, from vehicles in random order that each leave some riders for the others."""
-    draft = planner.empty
-    for vehicle in rng.sample(range(planner.vehicles), planner.vehicles):
-        draft = planner.replan(draft, vehicle, 0, planner.steps, toll)
-    return draft
+def fresh_start(
+    planner: Planner, prices: Floats, share: float, noise: float, rng: random.Random
+) -> Draft:
+    """A new timetable, from vehicles that take turns while travellers' prices fall from a share.
+
+    At high prices a vehicle takes only those whom it serves best, and leaves the rest to others.
+    """
+    schedule, draw = copy_of(planner.empty.schedule), np.random.default_rng(rng.getrandbits(32))
+    sweeps = int(np.clip(5e7 / (planner.work * planner.vehicles), 3, 60))
+    for discount in np.geomspace(1 - share, 0.8, sweeps):
+        toll = (1 - discount) * prices * draw.uniform(1 - noise, 1 + noise, len(prices))
+        for vehicle in rng.sample(range(planner.vehicles), planner.vehicles):
+            cancel(planner.network, planner.offers, schedule, vehicle, 0, planner.steps)
+            if not extend(planner.desk, schedule, toll, vehicle, 0, planner.steps):
+                return planner.empty
+    return planner.draft(schedule)
 
 
 def _round(planner: Planner, draft: Draft, toll: Floats, rng: random.Random) -> Draft | None:

@@ -23,8 +23,8 @@ from railopt_young.schedule import as_plan
 #: By default, each restart in turn takes place if the gap is still wider than this.
 RESTART_GAPS = (0.005, 0.005, 0.02, 0.02, 0.03, 0.03)
 PROVEN = 1e-7
-#: The shares of their prices that travellers carry in the search's first few timetables.
-FIRST_SHARES = (0.95, 0.8, 0.9)
+#: For the search's first few timetables: the share of the prices to begin at, and their noise.
+FIRST_STARTS = ((0.96, 0.0), (0.99, 0.05), (0.8, 0.0))
 
 
 def solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
@@ -72,8 +72,8 @@ def _search(planner: Planner, draft: Draft, record: "_Record", run: Run[Options]
     def within(gap: float) -> bool:
         return run.should_stop or record.best.value >= bound.value * (1 - gap)
 
-    def started(share: float) -> Draft:
-        first = fresh_start(planner, share * bound.prices, rng)
+    def started(share: float, noise: float) -> Draft:
+        first = fresh_start(planner, bound.prices, share, noise, rng)
         return record.follow(first, model2(planner, first, range(planner.vehicles)))
 
     def improve(start: Draft) -> None:
@@ -83,17 +83,17 @@ def _search(planner: Planner, draft: Draft, record: "_Record", run: Run[Options]
                 return
         record.follow(start, [planner.assign(start)])
 
-    for share in FIRST_SHARES:
+    for share, noise in FIRST_STARTS:
         if within(PROVEN):
             return
-        started(share)
+        started(share, noise)
     record.publish()
     improve(record.best)
     affordable = RESTART_GAPS[: int(5e5 / planner.work)]
     for gap in affordable if restarts is None else repeat(PROVEN, restarts):
         if within(gap):
             return
-        improve(started(rng.uniform(0.5, 0.95)))
+        improve(started(rng.uniform(0.7, 0.99), 0.1))
 
 
 class _Record:
