@@ -26,7 +26,7 @@ def relieve(
     network: Network, routes: Routes, paths: Paths, loads: Floats, other: Floats, cost: float
 ) -> float:
     """Blend into `loads` the trips that rising tolls bring about. Returns the new `cost`."""
-    toll = 0.1 * (cost or 1.0) / network.demand.sum()
+    toll = 0.1 * (_mean_trip(network, paths) or 1.0)
     _raise_tolls(network, routes, paths, loads, toll)
     for _ in range(_ROUNDS):
         other_cost, _ = load(network, routes, paths, other)
@@ -39,11 +39,22 @@ def relieve(
                     loads[layer, slot, section] += share * change
         if not overflow(network, routes, loads, loads, 0.0):
             break
-        toll *= 2
+        toll *= 2 if share else 8  # if nobody gave way, the other trips are much dearer
         _raise_tolls(network, routes, paths, loads, toll)
         _raise_tolls(network, routes, paths, other, toll / 2)
     paths.toll.fill(0.0)
     return cost
+
+
+@inner_kernel
+def _mean_trip(network: Network, paths: Paths) -> float:
+    total = 0.0
+    for origin in range(len(paths.cost)):
+        for destination in range(len(paths.cost)):
+            passengers = network.demand[origin, destination]
+            if passengers > 0:
+                total += passengers * paths.cost[origin, destination]
+    return float(total / network.demand.sum())
 
 
 @inner_kernel

@@ -27,6 +27,8 @@ class Paths(NamedTuple):
     #: Where the cheapest trip boards its last ride.
     last_boarding: Ints
     riders: Floats
+    #: By station alone: the routes that stop there.
+    calls: Ints
 
 
 def paths_for(network: Network, slots: int) -> Paths:
@@ -39,6 +41,7 @@ def paths_for(network: Network, slots: int) -> Paths:
         cost=np.zeros(pairs),
         last_boarding=np.zeros(pairs, dtype=np.int64),
         riders=np.zeros(pairs),
+        calls=np.zeros(pairs[0], dtype=np.int64),
     )
 
 
@@ -80,10 +83,11 @@ def _price_rides(network: Network, routes: Routes, paths: Paths) -> None:
     for a in range(len(paths.cost)):
         for b in range(len(paths.cost)):
             paths.cost[a, b], paths.last_boarding[a, b] = np.inf, a
-        paths.cost[a, a] = 0.0
+        paths.cost[a, a], paths.calls[a] = 0.0, 0
     for slot in range(len(routes.length)):
         length, loop = routes.length[slot], routes.loop[slot]
         for first in range(length):
+            paths.calls[routes.stops[slot, first]] += 1
             out = back = network.transfer_cost
             last = first
             for _ in range(length - 1 if loop else length - 1 - first):
@@ -109,6 +113,8 @@ def _chain_rides(paths: Paths) -> None:
     """Floyd and Warshall's algorithm. A change must gain more than rounding can."""
     size = len(paths.cost)
     for change in range(size):
+        if paths.calls[change] < 2:  # leaving a route to board it again never pays
+            continue
         onward, onward_boarding = paths.cost[change], paths.last_boarding[change]
         for origin in range(size):
             there = paths.cost[origin, change] * (1 + 1e-9)

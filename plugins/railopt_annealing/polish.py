@@ -1,26 +1,49 @@
-"""The last savings: sections that nobody rides, and vehicles needed only while none gives way."""
+"""From routes to a plan: the exact assignment, and the last savings that it allows."""
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from railopt.toolkit.transit.designs import Design, assigned
-from railopt.toolkit.transit.network import Line
+from railopt.plugin import Run
+from railopt.toolkit.transit.designs import Design, assigned, fitted
+from railopt.toolkit.transit.network import Line, Network
 
-_MOST_TRIALS = 150
-_MOST_FAILURES = 20
+# With more pairs of stations than this, the linear program takes long and gains little.
+_MOST_PAIRS = 15_000
+# Cuts to try: in all, in a row without gain, and times the pairs of stations.
+_MOST_TRIALS, _MOST_FAILURES, _MOST_EFFORT = 150, 20, 40_000
+# How long an assignment may go on for a first plan once the run has been told to stop.
+_WIND_UP_SECONDS = 0.3
 
 
-def polished(design: Design, give_up: Callable[[], bool]) -> Design:
-    """A valid design at no greater cost."""
+def carried(network: Network, lines: Sequence[Line], run: Run[Any], *, exact: bool) -> Design:
+    """The lines with their passengers. Unless `exact`, some way that has room will do."""
+    quick = fitted(network, lines)
+    hurry = not exact or run.should_stop or len(quick.flows.pair) > _MOST_PAIRS
+    if math.isinf(network.capacity) or (hurry and not quick.faults):
+        return quick
+    earliest = run.elapsed + _WIND_UP_SECONDS
+
+    def seconds_left() -> float:
+        return max(0 if run.should_stop else run.remaining, earliest - run.elapsed)
+
+    shared = assigned(network, lines, lambda: seconds_left() <= 0, seconds_left)
+    return min(shared, shared.refitted(), quick, key=lambda design: (design.faults, design.cost))
+
+
+def polished(design: Design, run: Run[Any]) -> Design:
+    """From a valid design, another at no greater cost."""
     network = design.revised.network
-    if not give_up() and (lines := _trimmed(design)) != design.lines:
-        # The same journeys are still to be had, unless the assignment is cut short.
-        shorter = assigned(network, lines, give_up)
+    if not run.should_stop and (lines := _trimmed(design)) != design.lines:
+        shorter = carried(network, lines, run, exact=True)
         design = design if design.beats(shorter) else shorter
-    return _thinned(design, give_up) if math.isfinite(network.capacity) else design
+    pairs = len(design.revised.demand)
+    if math.isinf(network.capacity) or not 0 < pairs <= _MOST_PAIRS:
+        return design
+    return _thinned(design, min(_MOST_TRIALS, _MOST_EFFORT // pairs), run)
 
 
 def _trimmed(design: Design) -> list[Line]:
@@ -53,13 +76,12 @@ def _trimmed(design: Design) -> list[Line]:
     return lines
 
 
-def _thinned(design: Design, give_up: Callable[[], bool]) -> Design:
+def _thinned(design: Design, trials: int, run: Run[Any]) -> Design:
     """Take a vehicle off one stretch at a time, and let the exact assignment make room."""
     network = design.revised.network
     tried: set[Line] = set()
     failures = 0
-    design = min(design, design.refitted(), key=lambda option: (option.faults, option.cost))
-    while len(tried) < _MOST_TRIALS and failures < _MOST_FAILURES and not give_up():
+    while len(tried) < trials and failures < _MOST_FAILURES and not run.should_stop:
         cuts = [cut for cut in _cuts(design) if cut[2] not in tried]
         if not cuts:
             break
@@ -67,7 +89,7 @@ def _thinned(design: Design, give_up: Callable[[], bool]) -> Design:
         tried.add(line)
         lines = design.lines
         lines[number] = line
-        trial = assigned(network, lines, give_up)
+        trial = assigned(network, lines, lambda: run.should_stop, lambda: run.remaining)
         failures += 1
         if not trial.faults and (trial := trial.refitted()).beats(design):
             design, failures = trial, 0

@@ -8,12 +8,12 @@ from railopt.kinds.network_design import NetworkDesignProblem
 from railopt.plugin import Outcome, Run
 from railopt.toolkit.transit.bounds import lower_bound, obstacle
 from railopt.toolkit.transit.cover import first_lines
-from railopt.toolkit.transit.designs import Design, assigned, fitted
+from railopt.toolkit.transit.designs import Design, fitted
 from railopt.toolkit.transit.network import Network, lines_of, network_of
 from railopt_annealing.chain import Chain, chain_from
 from railopt_annealing.cooling import Search, cool, leader
 from railopt_annealing.options import Options
-from railopt_annealing.polish import polished
+from railopt_annealing.polish import carried, polished
 from railopt_annealing.route_search import RouteSearch
 from railopt_annealing.service_search import ServiceSearch
 from railopt_annealing.trips import tariff_for
@@ -22,8 +22,6 @@ from railopt_annealing.trips import tariff_for
 _UNLIMITED_EFFORT = 15 * 10**9
 _MOST_SLOTS = 5_000
 _MOST_CHAINS = 64
-# How long the last assignment may go on once the run has been told to stop.
-_WIND_UP_SECONDS = 0.3
 
 
 def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
@@ -33,15 +31,16 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
     bound = lower_bound(network)
     began = run.elapsed
     design = _start(problem, network, run)
-    run.report(None if design.faults else design.plan(problem), bound)
+    plan = None if design.faults else design.plan(problem)
+    # Leave time to make the last plan like the first, and to polish it where vehicles fill.
+    reserve = 1.5 * (run.elapsed - began)
+    reserve += 0.05 * min(run.remaining, 60) * math.isfinite(network.capacity)
+    run.report(plan, bound)
     moves, hurried = 0, False
     if not run.should_stop and (design.faults or design.cost > bound):
-        # Leave time to assign the passengers, and to polish where vehicles fill.
-        reserve = min(run.elapsed - began, 1.0)
-        reserve += 0.05 * min(run.remaining, 60) * math.isfinite(network.capacity)
         design, moves, hurried = _anneal(problem, run, design, bound, reserve)
     if not design.faults:
-        design = polished(design, lambda: run.should_stop)
+        design = polished(design, run)
     if hurried:
         run.expire()
     return Outcome(None if design.faults else design.plan(problem), details={"moves": moves})
@@ -65,14 +64,14 @@ def _anneal(
         bound=bound,
         after_stage=reporter.now_and_then,
     )
-    best = reporter.best_design()
+    best = reporter.design(exact=True)
     return start if start.beats(best) else best, moves * len(chains), hurried
 
 
 def _start(problem: NetworkDesignProblem, network: Network, run: Run[Options]) -> Design:
     if run.start is None:
         return fitted(network, first_lines(network, Random(run.seed), lambda: run.should_stop))
-    return assigned(network, lines_of(problem, run.start.routes), lambda: run.should_stop)
+    return carried(network, lines_of(problem, run.start.routes), run, exact=False)
 
 
 def _count_slots(network: Network, start: Design) -> int:
@@ -123,14 +122,9 @@ class _Reporter:
         faults, cost = leader(self._chains).record
         if moves >= self._due and not faults and cost < self._reported:
             self._due, self._reported = moves + self._interval, cost
-            if not self._run.should_stop and not (design := self.best_design()).faults:
+            if not self._run.should_stop and not (design := self.design(exact=False)).faults:
                 self._run.report(design.plan(self._problem))
 
-    def best_design(self) -> Design:
-        run, began = self._run, self._run.elapsed
+    def design(self, exact: bool) -> Design:
         lines = self._search.lines(leader(self._chains).best)
-        return assigned(
-            self._network,
-            lines,
-            lambda: run.should_stop and run.elapsed > began + _WIND_UP_SECONDS,
-        )
+        return carried(self._network, lines, self._run, exact=exact)

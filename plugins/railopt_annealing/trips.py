@@ -57,7 +57,7 @@ def tariff_for(network: Network, longest_trip: float) -> Tariff | None:
         kinds, per_weight = (np.uint16, np.float32), network.demand.max() or 1.0
         if needed >= 65_000 * unit:
             unit = needed / 65_000
-            if unit > (np.median(steps) + boarding) / 100:
+            if unit > (np.median(steps) or boarding) / 50:
                 return None
 
     size, lanes = len(ways), BYTES // np.dtype(kinds[0]).itemsize

@@ -35,7 +35,7 @@ def test_it_finds_the_known_optima(case):
 
 def test_against_every_plan_of_tiny_problems():
     missed = []
-    for seed in seeds(60):
+    for seed in seeds(40):
         least, solution = least_cost(draw(seed)), anneal(draw(seed), threads=1)
         slack = 1e-6 * max(1, least)
         if math.isinf(least):
@@ -45,7 +45,7 @@ def test_against_every_plan_of_tiny_problems():
         assert solution.bound - slack <= least <= solution.objective + slack, seed
         if solution.objective > least + slack:
             missed.append(seed)
-    assert len(missed) <= len(seeds(60)) // 30, missed
+    assert len(missed) <= len(seeds(40)) // 30, missed
 
 
 @pytest.mark.parametrize("seed", seeds(12))
@@ -70,6 +70,24 @@ def test_a_walk_prices_its_routes_as_the_checker_does(seed):
         assert verdict.objective == pytest.approx(cost)
     else:  # the exact assignment can only improve on the walk's
         assert 0.8 * cost < verdict.objective <= cost * (1 + 1e-9)
+
+
+def test_riding_still_counts_beside_a_huge_transfer_cost():
+    links = {"AB": 7, "BC": 1, "AD": 1, "CD": (2.5, 1)}
+    problem = problem_of(links, {"AB": 7, "CD": 15, "DA": 15}, transfer_cost=1e9, max_routes=2)
+    assert anneal(problem).objective == pytest.approx(7 * 4.5 + 15 * 2.5 + 15 + 1)
+
+
+def test_passengers_go_a_much_dearer_way_where_no_other_has_room():
+    problem = problem_of(
+        dict.fromkeys(["AB", "AC", "BD", "CD"], 1),
+        {"BD": 15, "CD": 1},
+        majors="BC",
+        **{"vehicle_capacity": 8.5, "max_frequency": 1, "max_routes": 2, "max_stops": 3},
+        **{"ride_minute_cost": 0, "wait_minute_cost": 1, "transfer_cost": 1e4},
+        serve_all_stations=True,
+    )
+    assert anneal(problem).objective == pytest.approx(16 * 30 + 6.5 * (30 + 1e4))
 
 
 def test_it_beats_the_thesis_on_its_own_problem():

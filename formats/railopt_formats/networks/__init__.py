@@ -1,8 +1,17 @@
 """Networks and route sets in the files that researchers exchange. See docs/network-files.md."""
 
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
 from railopt.plugin import Format, hookimpl
-from railopt_formats.networks import benchmark, matrices, route_lists, route_tables, tntp
+from railopt_formats.networks import families
 from railopt_formats.networks.options import TableOptions, TextOptions, TntpOptions
+
+
+def _late(module: str, function: str) -> Callable[..., Any]:
+    """Every command loads this plugin, so a reader is imported only when it is called."""
+    return lambda *given: getattr(import_module(f"{__name__}.{module}"), function)(*given)
 
 
 @hookimpl
@@ -12,48 +21,48 @@ def railopt_formats() -> list[Format]:
             name="route-benchmark",
             summary="NAME_nodes, NAME_links and NAME_demand",
             suffixes=(".txt", ".csv", ""),
-            recognises=benchmark.FILES.recognises,
+            recognises=families.TABLES.recognises,
             options=TableOptions,
-            read=benchmark.read,
+            read=_late("benchmark", "read"),
         ),
         Format(
             name="route-benchmark-matrices",
             summary="NAMETravelTimes, NAMEDemand and NAMECoords",
             suffixes=(".txt", ""),
-            recognises=matrices.FILES.recognises,
+            recognises=families.MATRICES.recognises,
             options=TextOptions,
-            read=matrices.read,
+            read=_late("matrices", "read"),
         ),
         Format(
             name="tntp",
             summary="NAME_net, NAME_trips and NAME_node",
             suffixes=(".tntp", ".txt", ""),
-            recognises=tntp.FILES.recognises,
+            recognises=families.TNTP.recognises,
             options=TntpOptions,
-            read=tntp.read,
+            read=_late("tntp", "read"),
         ),
         Format(
             name="routes",
             summary="transit routes, one a line",
             suffixes=(".routes",),
             options=TextOptions,
-            read=route_lists.read,
-            write=route_lists.write,
+            read=_late("route_lists", "read"),
+            write=_late("route_lists", "write"),
         ),
         Format(
             name="routes-text",
             summary="transit routes, one a line",
             suffixes=(".txt",),
-            recognises=route_lists.recognises,
+            recognises=_late("route_lists", "recognises"),
             options=TextOptions,
-            read=route_lists.read,
+            read=_late("route_lists", "read"),
         ),
         Format(
             name="routes-table",
             summary="transit routes, with the columns route and stops",
             suffixes=(".csv", ".tsv", ".txt"),
-            recognises=route_tables.recognises,
+            recognises=_late("route_tables", "recognises"),
             options=TableOptions,
-            read=route_tables.read,
+            read=_late("route_tables", "read"),
         ),
     ]

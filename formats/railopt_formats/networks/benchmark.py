@@ -6,12 +6,10 @@ from typing import Any
 from railopt import InputError
 from railopt.plugin import Column, Reading, column, columns, record
 from railopt_formats.networks.draft import Arc, Draft, Row, Trip
-from railopt_formats.networks.families import Family
+from railopt_formats.networks.families import TABLES
 from railopt_formats.networks.options import TableOptions
 from railopt_formats.sheets.csv_files import lone_sheet
 from railopt_formats.sheets.tables import Reader, spellings
-
-FILES = Family(("nodes", "links", "demand"), endings=("txt", "csv"))
 
 
 @record
@@ -37,7 +35,7 @@ class _Demand:
 
 
 def read(path: Path, options: TableOptions) -> Reading:
-    name, files = FILES.find(path)
+    name, files = TABLES.find(path)
     draft = Draft(path, name)
     draft.stations += _rows(files["nodes"], _Node, options)
     draft.arcs += (Arc(**c, place=at) for c, at in _rows(files["links"], _Link, options))

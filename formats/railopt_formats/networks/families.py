@@ -59,3 +59,8 @@ class Family:
                 found = networks.setdefault((given or match)[1], {})
                 found.setdefault(parts[match[2].lower()], file)
         return networks
+
+
+TABLES = Family(("nodes", "links", "demand"), endings=("txt", "csv"))
+MATRICES = Family(("TravelTimes", "Demand"), ("Coords",), joint="")
+TNTP = Family(("net", "trips"), ("node", "nodes"), endings=("tntp", "txt"))

@@ -6,16 +6,14 @@ from pathlib import Path
 from railopt import InputError
 from railopt.plugin import Reading, counted
 from railopt_formats.networks.draft import Arc, Draft, Row, Trip
-from railopt_formats.networks.families import Family
+from railopt_formats.networks.families import MATRICES
 from railopt_formats.networks.lines import TextLine, filled_lines
 from railopt_formats.networks.options import TextOptions
 
-FILES = Family(("TravelTimes", "Demand"), ("Coords",), joint="")
-
 
 def read(path: Path, options: TextOptions) -> Reading:
-    name, files = FILES.find(path)
-    times, demand = (list(filled_lines(files[part], options.encoding)) for part in FILES.needed)
+    name, files = MATRICES.find(path)
+    times, demand = (list(filled_lines(files[part], options.encoding)) for part in MATRICES.needed)
     size = len(times)
     if not size or len(demand) != size:
         raise InputError(

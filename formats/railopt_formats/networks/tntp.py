@@ -8,18 +8,16 @@ from pathlib import Path
 from railopt import InputError
 from railopt.plugin import Reading, counted, format_number
 from railopt_formats.networks.draft import Arc, Draft, Row, Trip
-from railopt_formats.networks.families import Family
+from railopt_formats.networks.families import TNTP
 from railopt_formats.networks.lines import TextLine, filled_lines
 from railopt_formats.networks.options import TntpOptions
-
-FILES = Family(("net", "trips"), ("node", "nodes"), endings=("tntp", "txt"))
 
 #: What follows each ``<TAG>`` at the top of a file.
 _Metadata = dict[str, TextLine]
 
 
 def read(path: Path, options: TntpOptions) -> Reading:
-    name, files = FILES.find(path)
+    name, files = TNTP.find(path)
     draft = Draft(path, name)
     _read_links(draft, files["net"], options)
     _read_trips(draft, files["trips"], options)

@@ -1,5 +1,6 @@
 """The cheapest way to carry the demand on given lines, within the room in their vehicles."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,10 +14,15 @@ from railopt.toolkit.transit.revised import NO_LEG, Flows, RevisedNetwork
 _OVERLOAD_PRICES = (1e2, 1e7)
 
 
-def assign(revised: RevisedNetwork, give_up: Callable[[], bool] = lambda: False) -> Flows:
+def assign(
+    revised: RevisedNetwork,
+    give_up: Callable[[], bool] = lambda: False,
+    seconds_left: Callable[[], float] = lambda: math.inf,
+) -> Flows:
     """The best assignment or, where none fits, one that overloads least: see `carries`.
 
     It is a linear program over paths, which are added as the tolls on full legs call for them.
+    `give_up` is asked between rounds, and `seconds_left` limits each.
     """
     flows = revised.cheapest()
     if flows.stranded.any() or not revised.excess(flows).any():
@@ -24,7 +30,7 @@ def assign(revised: RevisedNetwork, give_up: Callable[[], bool] = lambda: False)
     unit = float(revised.costs(flows) @ flows.passengers) or 1.0
     for price in _OVERLOAD_PRICES:
         while not give_up():
-            flows, tolls = _share_out(revised, flows, unit, price)
+            flows, tolls = _share_out(revised, flows, unit, price, seconds_left())
             better = _better_paths(revised, flows, tolls)
             if not len(better.pair):
                 break
@@ -44,7 +50,7 @@ def _better_paths(revised: RevisedNetwork, flows: Flows, tolls: Floats) -> Flows
 
 
 def _share_out(
-    revised: RevisedNetwork, flows: Flows, unit: float, price: float
+    revised: RevisedNetwork, flows: Flows, unit: float, price: float, seconds: float
 ) -> tuple[Flows, Floats]:
     """The best split of each pair's demand among its paths, and the toll on each leg."""
     from scipy.optimize import linprog  # slow to import, and few problems need it
@@ -77,9 +83,9 @@ def _share_out(
         A_eq=csr_array((np.ones(count), (pair_row, np.arange(count))), shape=shape),
         b_eq=np.ones(len(pairs)),
         method="highs-ds",
-        options={"primal_feasibility_tolerance": 1e-9},
+        options={"primal_feasibility_tolerance": 1e-9, "time_limit": max(seconds, 1e-3)},
     )
-    if result.x is None:  # numerical trouble: without tolls, no more paths are asked for
+    if not result.success:  # out of time, or numerical trouble; zero tolls end the rounds
         return flows, np.zeros(len(tolls))
     shares = np.where(result.x[:count] > 1e-12, result.x[:count], 0.0)
     passengers = flows.passengers.copy()

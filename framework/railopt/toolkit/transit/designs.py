@@ -1,5 +1,6 @@
 """Lines together with their passengers: what they cost, and the plan that states them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -74,11 +75,14 @@ class Design:
 
 
 def assigned(
-    network: Network, lines: Sequence[Line], give_up: Callable[[], bool] = lambda: False
+    network: Network,
+    lines: Sequence[Line],
+    give_up: Callable[[], bool] = lambda: False,
+    seconds_left: Callable[[], float] = lambda: math.inf,
 ) -> Design:
     """The lines as they are, with their best assignment."""
     revised = RevisedNetwork(network, lines)
-    return Design(revised, assign(revised, give_up))
+    return Design(revised, assign(revised, give_up, seconds_left))
 
 
 def fitted(network: Network, lines: Sequence[Line]) -> Design:
