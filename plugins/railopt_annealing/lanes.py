@@ -7,7 +7,7 @@ whatever instructions the processor has. Places are ``table[row, column]`` of a 
 from collections.abc import Callable
 from typing import Any, cast
 
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model

@@ -60,7 +60,8 @@ class RouteSearch:
 
     def __init__(self, network: Network, tariff: Tariff) -> None:
         self._network, self._tariff = network, tariff
-        self._tables = Tables(*(table_like(tariff) for _ in range(3)), scratch_for(tariff))
+        rest, trial, spare = (table_like(tariff) for _ in range(3))
+        self._tables = Tables(rest, trial, spare, scratch_for(tariff))
         #: Roughly, in nanoseconds. It sizes the search, and does not depend on the machine.
         self.move_effort = 600 + tariff.blank.nbytes // 5
 

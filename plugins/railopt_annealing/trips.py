@@ -97,11 +97,13 @@ def table(rows: int, width: int, dtype: Any) -> Costs:
     size = rows * width * np.dtype(dtype).itemsize
     memory = np.zeros(size + BYTES, dtype=np.uint8)
     start = -memory.ctypes.data % BYTES
-    return memory[start : start + size].view(dtype).reshape(rows, width)
+    aligned: Costs = memory[start : start + size].view(dtype)
+    return aligned.reshape(rows, width)
 
 
 def table_like(tariff: Tariff) -> Costs:
-    return table(*tariff.blank.shape, tariff.blank.dtype)
+    rows, width = tariff.blank.shape
+    return table(rows, width, tariff.blank.dtype)
 
 
 def scratch_for(tariff: Tariff) -> Scratch:

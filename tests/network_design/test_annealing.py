@@ -83,8 +83,13 @@ def test_passengers_go_a_much_dearer_way_where_no_other_has_room():
         dict.fromkeys(["AB", "AC", "BD", "CD"], 1),
         {"BD": 15, "CD": 1},
         majors="BC",
-        **{"vehicle_capacity": 8.5, "max_frequency": 1, "max_routes": 2, "max_stops": 3},
-        **{"ride_minute_cost": 0, "wait_minute_cost": 1, "transfer_cost": 1e4},
+        vehicle_capacity=8.5,
+        max_frequency=1,
+        max_routes=2,
+        max_stops=3,
+        ride_minute_cost=0,
+        wait_minute_cost=1,
+        transfer_cost=1e4,
         serve_all_stations=True,
     )
     assert anneal(problem).objective == pytest.approx(16 * 30 + 6.5 * (30 + 1e4))

@@ -76,7 +76,7 @@ def _share_out(
     shape = (len(pairs), count + len(legs))
     # Costs are raised so that the smallest still stand clear of the solver's tolerance.
     weight = 1e4
-    result = linprog(
+    result = linprog(  # type: ignore[call-overload]  # its hints leave out sparse matrices
         weight * np.concatenate((revised.costs(paths) * demand / unit, np.full(len(legs), price))),
         A_ub=hstack((usage, -eye_array(len(legs)))),
         b_ub=free,

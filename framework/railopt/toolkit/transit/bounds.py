@@ -1,7 +1,7 @@
 """What holds for every plan: a cost that none beats, and reasons why there can be none."""
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csgraph
 
 from railopt.kinds.network_design import NetworkDesignProblem
 from railopt.plugin import counted, format_number, slack
@@ -47,7 +47,7 @@ def _hops(network: Network) -> Floats:
 def _connection_cost(network: Network, link_costs: Floats) -> float:
     """The least that the links in use can cost."""
     costs = np.where(np.isfinite(network.minutes), link_costs, np.inf)
-    groups, _ = csgraph.connected_components(csr_array(network.demand > 0), directed=False)
+    groups, _ = csgraph.connected_components(network.demand > 0, directed=False)
     if groups > 1:  # a link serves at most two of the stations that need one
         return float(costs.min(axis=1)[network.required].sum() / 2)
     # Demand ties all the stations together, so the links span them: Prim's tree.

@@ -101,7 +101,7 @@ def network_of(problem: NetworkDesignProblem) -> Network:
         demand,
         *_adjacency(minutes),
         major=np.array([station.major for station in problem.stations], dtype=np.bool_),
-        required=(demand + demand.T).any(axis=1) | problem.serve_all_stations,
+        required=((demand + demand.T).sum(axis=1) > 0) | problem.serve_all_stations,
         ride_cost=float(problem.ride_minute_cost),
         transfer_cost=float(problem.transfer_cost),
         vehicle_cost=float(problem.vehicle_minute_cost),
@@ -140,7 +140,8 @@ def distances(lengths: Floats) -> Floats:
 
 
 def wait_costs(network: Network, frequencies: Floats | Ints | int) -> Floats:
-    return np.minimum(network.headway_cost / np.asarray(frequencies), network.most_wait_cost)
+    costs = np.minimum(network.headway_cost / np.asarray(frequencies), network.most_wait_cost)
+    return np.asarray(costs)
 
 
 def lines_of(problem: NetworkDesignProblem, routes: Iterable[Route]) -> list[Line]:

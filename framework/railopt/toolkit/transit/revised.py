@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
 from railopt.toolkit.compiled import Bools, Floats, Ints
@@ -105,7 +106,7 @@ class RevisedNetwork:
         _, before = csgraph.dijkstra(self._graph, indices=origins, return_predecessors=True)
         return Flows(pairs, self._trace(before, tree, self.destination[pairs]), self.demand[pairs])
 
-    def _trace(self, before: Ints, tree: Ints, destinations: Ints) -> Ints:
+    def _trace(self, before: NDArray[np.int32], tree: Ints, destinations: Ints) -> Ints:
         """Walk all the paths backwards at once, stepping over the stations."""
         stations = len(self.network.demand)
         node, steps = before[tree, destinations], []
