@@ -121,13 +121,25 @@ def test_an_error_names_the_file_and_the_line(folder, name, old, new, words):
         railopt.load(edited(folder, name, old, new))
 
 
-def test_a_missing_file_and_a_crowded_folder(folder):
-    (folder / "town_nodes.txt").rename(folder / "city_nodes.txt")
-    (folder / "city_links.txt").touch()
+def test_a_missing_file(folder):
+    (folder / "town_nodes.txt").unlink()
     with pytest.raises(railopt.InputError, match=r"needs town_nodes\.txt in the same folder"):
         railopt.load(folder / "town_links.txt")
+
+
+def test_a_folder_of_several_networks(tmp_path):
+    for name in NETWORK_FILES[:3]:
+        (tmp_path / name).touch()
+        (tmp_path / name.replace("town", "city")).touch()
     with pytest.raises(railopt.InputError, match="holds city, town; name a file"):
-        railopt.load(folder)
+        railopt.load(tmp_path)
+
+
+def test_a_folder_of_the_kind_s_own_tables_is_left_to_the_csv_reader(tmp_path):
+    (tmp_path / "my_stations.csv").write_text("id,major\nA,yes\nB,no\n")
+    (tmp_path / "my_links.csv").write_text("from,to,minutes\nA,B,3\n")
+    (tmp_path / "my_demand.csv").write_text("from,to,passengers\nA,B,9\n")
+    assert railopt.load(tmp_path, kind="network-design").links == (Link("A", "B", 3),)
 
 
 @pytest.mark.parametrize("name", ["mine.txt", "mine.csv"])

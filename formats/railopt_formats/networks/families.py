@@ -25,8 +25,6 @@ class Family:
     def find(self, path: Path) -> tuple[str, dict[str, Path]]:
         """The name and the files of the network that a file is part of, or that a folder holds."""
         networks = self._networks(path)
-        if path.is_dir():
-            networks = {name: parts for name, parts in networks.items() if len(parts) > 1}
         if len(networks) > 1:
             raise InputError(f"{path}: holds {some(networks, 8)}; name a file of the one to read")
         if not networks:
@@ -58,7 +56,10 @@ class Family:
             if match and (not given or match[1].lower() == given[1].lower()):
                 found = networks.setdefault((given or match)[1], {})
                 found.setdefault(parts[match[2].lower()], file)
-        return networks
+        # A folder that holds only some of the parts is more likely one of CSV tables.
+        return {
+            n: found for n, found in networks.items() if given or found.keys() >= {*self.needed}
+        }
 
 
 TABLES = Family(("nodes", "links", "demand"), endings=("txt", "csv"))

@@ -19,7 +19,8 @@ def recognises(path: Path) -> bool:
     text = data.decode(marked_encoding(data) or "utf-8", "replace")
     headers = ({fold(cell) for cell in re.split("[,;\t]", line)} for line in text.splitlines())
     return any(
-        "stops" in cells and cells & {"route", "id"} and "to" not in cells for cells in headers
+        "stops" in cells and cells & {"route", "id"} and not cells & {"to", "depart"}
+        for cells in headers
     )
 
 
