@@ -28,7 +28,7 @@ def solve(problem: CarSchedulingProblem, run: Run[Any], priority: str) -> Outcom
     if freight.total_cost(demands, trips, cars) < math.inf:
         return Outcome(freight.write_plan(railroad, trips, cars), bound)
     full = freight.segment_loads(network, demands, trips, cars) >= network.room
-    why = freight.diagnose(railroad, 1.0 * full, run.threads, stop)
+    why = freight.diagnose(railroad, np.where(full, 1.0, 0.0), run.threads, stop)
     return Outcome(infeasible=why) if why else Outcome(bound=bound)
 
 

@@ -3,9 +3,11 @@
 import math
 
 import pytest
+from scipy import optimize
 
 import railopt
 from railopt.plugin import close, slack
+from railopt_exact.segment_pricing.model import whole_model
 from tests.freight import oracle
 from tests.freight.railroads import awkward_pricing, awkward_schedule
 from tests.rounds import seeds
@@ -63,6 +65,22 @@ def test_crowded_schedules_are_optimal_and_so_are_their_prices(seed):
 def test_pricing_matches_a_program_over_every_offer(seed):
     problem = railopt.load(awkward_pricing(seed, size=1 + seed % 3))
     assert_exact(railopt.solve(problem, "ortools-lp"), oracle.program(problem))
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_the_arc_model_for_export_has_the_same_optimum(seed):
+    problem = railopt.load(awkward_pricing(seed, size=2))
+    model, optimum = whole_model(problem), oracle.program(problem)
+    if not len(model.cost):  # which SciPy refuses
+        assert optimum == (None if (model.row_lower > 0).any() else 0)
+        return
+    found = optimize.milp(
+        -model.cost,
+        bounds=optimize.Bounds(model.lower, model.upper),
+        constraints=optimize.LinearConstraint(model.matrix, model.row_lower, model.row_upper),
+    )
+    assert found.success == (optimum is not None)
+    assert optimum is None or close(-found.fun, optimum)
 
 
 def test_offers_that_hardly_anyone_accepts_do_not_stall_the_simplex():

@@ -50,7 +50,8 @@ def railroad(yards: int, shipments: int, seed: int = 0, name: str = "") -> CarSc
     chart = _Map(places, inward)
 
     sizes = [draw.lognormvariate(0, 0.7) for _ in range(yards)]
-    rows, week = [], Counter[tuple[int, int]]()
+    rows: list[Shipment] = []
+    week = Counter[tuple[int, int]]()
     while len(rows) < shipments:
         origin, destination = draw.choices(range(yards), sizes, k=2)
         if origin != destination:

@@ -131,7 +131,8 @@ def _obstacle(railroad: Railroad, demand: int) -> str:
 
 def _too_few(railroad: Railroad, prices: Floats, cost: Floats) -> str:
     crossing, tight = np.flatnonzero(cost > 0), np.flatnonzero(prices)
-    cars, room = railroad.demands.cars[crossing].sum(), sum(_capacity(railroad, s) for s in tight)
+    cars = railroad.demands.cars[crossing].sum()
+    room = sum(_capacity(railroad, segment) for segment in tight.tolist())
     often = ", and some must cross several" if cars <= room else ""
     return (
         f"{counted(cars, 'car')} must cross {counted(len(tight), 'segment')} with room for "

@@ -6,6 +6,7 @@ import numpy as np
 
 from railopt.kinds.car_scheduling import CarSchedulingPlan, Price, TripPlan
 from railopt.kinds.segment_pricing import Offer, SegmentPricingPlan
+from railopt.toolkit.bulk import uncollected
 from railopt.toolkit.compiled import Bools, Floats, Ints
 from railopt.toolkit.freight.arrays import floats, ints, owners, starts
 from railopt.toolkit.freight.railroad import Railroad
@@ -16,6 +17,7 @@ FreightPlan = CarSchedulingPlan | SegmentPricingPlan
 _Row = tuple[int, tuple[str, ...], tuple[str, ...], tuple[int, ...]]
 
 
+@uncollected()
 def write_plan(
     railroad: Railroad, trips: Trips, cars: Floats, prices: Floats | None = None
 ) -> FreightPlan:
