@@ -39,7 +39,10 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
         return Outcome(infeasible=reason)
     run.report(bound=lower_bound(search.network))
     lines = first_lines(search.network, Random(run.seed), lambda: run.should_stop)
-    search.add(fitted(search.network, lines).lines)
+    first = fitted(search.network, lines)
+    search.keep(first)
+    if first.faults:  # it may only need its passengers spread out
+        search.add(first.lines)
     if run.start is not None:
         search.add_plan(run.start)
     if run.progress.gap == 0:
@@ -62,10 +65,12 @@ class _Search:
     def add(self, lines: Sequence[Line]) -> None:
         # Lines that come at the deadline still get a moment for their passengers.
         run, grace = self.run, self.run.elapsed + 0.2
-        design = assigned(self.network, lines, lambda: run.should_stop and run.elapsed > grace)
+        self.keep(assigned(self.network, lines, lambda: run.should_stop and run.elapsed > grace))
+
+    def keep(self, design: Design) -> None:
         if not design.faults and (self.best is None or design.beats(self.best)):
             self.best = design
-            run.report(design.plan(self.problem))
+            self.run.report(design.plan(self.problem))
 
     def add_plan(self, plan: NetworkDesignPlan) -> list[Line]:
         self.add(lines := lines_of(self.problem, plan.routes))
