@@ -1,16 +1,18 @@
 """Every change that an improvement parameter suggests is verified here before it is kept."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from railopt.plugin import Run
 from railopt.toolkit.compiled import Bools
 from railopt.toolkit.transit.designs import Design, assigned, fitted
 from railopt.toolkit.transit.network import Line, Network
 from railopt.toolkit.transit.revised import RevisedNetwork
+from railopt_insertion_deletion.options import Options
 from railopt_insertion_deletion.parameters import Parameters, covered, parameters_of
 from railopt_insertion_deletion.penalty import cannot_fit, penalty_assignment
 
@@ -24,15 +26,16 @@ class Change(NamedTuple):
 class Judge:
     """Assigns passengers, and counts the assignments against a budget."""
 
-    def __init__(
-        self, network: Network, budget: int, patience: int, stop: Callable[[], bool]
-    ) -> None:
-        self.network, self.patience, self.stop = network, patience, stop
+    def __init__(self, network: Network, run: Run[Options], budget: int) -> None:
+        self.network, self._run = network, run
         self.trials, self._budget = 0, budget
         #: For each change that was refused, the standing of the design that it did not beat.
         self._refused: dict[int, tuple[float, float]] = {}
         # Several phases in a row ask about the same lines.
         self._parameters = lru_cache(maxsize=32)(self._find_parameters)
+
+    def stop(self) -> bool:
+        return self._run.should_stop
 
     def spent(self) -> bool:
         return self.trials >= self._budget or self.stop()
@@ -55,7 +58,7 @@ class Judge:
     def first_better(self, changes: Iterable[Change], than: Design) -> Design | None:
         """The first change that pays. After `patience` failures the phase is over."""
         standing = (than.faults, than.cost)
-        for change in islice(changes, self.patience):
+        for change in islice(changes, self._run.options.patience):
             if self.spent():
                 break
             key = hash((tuple(sorted(change.lines)), change.refit))
@@ -87,4 +90,7 @@ class Judge:
         if revised.carries(flows) or cannot_fit(revised, flows):
             return Design(revised, flows)
         # Some passengers are blocked by others who have no reason to move.
-        return assigned(self.network, lines, self._next_round)
+        return self.best_assignment(lines)
+
+    def best_assignment(self, lines: Sequence[Line]) -> Design:
+        return assigned(self.network, lines, self._next_round, lambda: self._run.remaining)

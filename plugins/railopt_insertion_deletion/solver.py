@@ -10,7 +10,7 @@ from railopt.kinds.network_design import NetworkDesignProblem
 from railopt.plugin import Outcome, Run
 from railopt.toolkit.compiled import Bools
 from railopt.toolkit.transit.bounds import lower_bound, obstacle
-from railopt.toolkit.transit.designs import Design, assigned
+from railopt.toolkit.transit.designs import Design
 from railopt.toolkit.transit.network import Network, lines_of, network_of
 from railopt_insertion_deletion.guideways import improve_guideways, in_use
 from railopt_insertion_deletion.judge import Change, Judge
@@ -24,7 +24,7 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
         return Outcome(infeasible=reason)
     bound = lower_bound(network)
     run.report(bound=bound)
-    judge = Judge(network, _budget(network, run), run.options.patience, lambda: run.should_stop)
+    judge = Judge(network, run, _budget(network, run))
     best = _Best(problem, run)
     for design, open_links in _starts(problem, judge, run, best.offer):
         if best.cost > bound:
@@ -32,7 +32,7 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
         if judge.spent() or best.cost <= bound:
             break
     if best.design and not run.should_stop:  # the penalty-cost routine is not always the best
-        best.offer(assigned(network, best.design.lines, judge.stop))
+        best.offer(judge.best_assignment(best.design.lines))
     best.report()
     return Outcome(details={"trials": judge.trials})
 

@@ -65,7 +65,14 @@ class _Search:
     def add(self, lines: Sequence[Line]) -> None:
         # Lines that come at the deadline still get a moment for their passengers.
         run, grace = self.run, self.run.elapsed + 0.2
-        self.keep(assigned(self.network, lines, lambda: run.should_stop and run.elapsed > grace))
+        self.keep(
+            assigned(
+                self.network,
+                lines,
+                give_up=lambda: run.should_stop and run.elapsed > grace,
+                seconds_left=lambda: max(run.remaining, grace - run.elapsed, 0.0),
+            )
+        )
 
     def keep(self, design: Design) -> None:
         if not design.faults and (self.best is None or design.beats(self.best)):
