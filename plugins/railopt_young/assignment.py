@@ -14,7 +14,7 @@ from railopt.toolkit.timetable.offers import departure_of, worth
 from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.boarding import admit, board, line_up
 from railopt_young.routing import Desk
-from railopt_young.schedule import NONE, Schedule, offers_on, seat, unseat, vacate
+from railopt_young.schedule import NONE, Schedule, int64, offers_on, seat, unseat, vacate
 from railopt_young.transport import Choices, transport
 
 
@@ -70,9 +70,9 @@ def assign(desk: Desk, schedule: Schedule, pools: Pools, pair_ends: Ints) -> Non
         for party in range(schedule.begin[who], schedule.end[who]):
             for at in range(pools.first[pooled], pools.first[pooled + 1]):
                 if schedule.trip[party] == trips[at]:
-                    _occupy(free, at, boards[ride], alights[ride], schedule.count[party])
+                    _occupy(free, at, boards[ride], alights[ride], schedule.people[party])
 
-    room, begin = np.zeros(len(pools.leader), dtype=np.int64), np.int64(0)
+    room, begin = np.zeros(len(pools.leader), dtype=np.int64), int64(0)
     for end in pair_ends:
         for choice in range(first[begin], first[end]):
             who, ride, pooled = choices.group[choice], rides[choice], choices.trip[choice]

@@ -12,7 +12,7 @@ from railopt.toolkit.compiled import Floats, Ints
 from railopt.toolkit.timetable.grid import Network
 from railopt.toolkit.timetable.offers import Offers, worth
 from railopt.toolkit.transit.lean import lean_kernel
-from railopt_young.schedule import NONE, Schedule, seat
+from railopt_young.schedule import NONE, Schedule, int64, seat
 
 #: Differences below this share of the values compared are rounding.
 NOISE = 1e-11
@@ -23,7 +23,7 @@ class Queue(NamedTuple):
 
     offer: Ints
     party: Ints
-    count: Ints
+    people: Ints
     gain: Floats
     taken: Ints
     #: Candidates by position; each ride's best come last.
@@ -37,7 +37,7 @@ class Queue(NamedTuple):
 
 
 def empty_queue(offers: Offers, schedule: Schedule) -> Queue:
-    size = len(schedule.idle) + len(schedule.count)
+    size = len(schedule.idle) + len(schedule.people)
     offer, party, count, taken, order = np.zeros((5, size), dtype=np.int64)
     calls = int(offers.alight.max(initial=0)) + 1
     rides, stops = np.zeros((5, calls**2), dtype=np.int64), np.zeros((4, calls), dtype=np.int64)
@@ -67,11 +67,11 @@ def line_up(
             continue
         for party in range(schedule.begin[who] - 1, schedule.end[who]):
             at_home = party < schedule.begin[who]
-            count = schedule.idle[who] if at_home else schedule.count[party]
+            count = schedule.idle[who] if at_home else schedule.people[party]
             gain = value - (toll[who] if at_home else max(toll[who], schedule.value[party]))
             if count and gain > NOISE * value:
                 queue.offer[size], queue.party[size] = offer, NONE if at_home else party
-                queue.count[size], queue.gain[size] = count, gain
+                queue.people[size], queue.gain[size] = count, gain
                 size += 1
                 total += count * gain
     return size, total
@@ -80,14 +80,14 @@ def line_up(
 @lean_kernel
 def admit(offers: Offers, queue: Queue, size: int, seats: int) -> float:
     """Choose how many of each candidate are `taken`, for the greatest gain, which is returned."""
-    rides, people = np.int64(0), 0
+    rides, people = int64(0), 0
     for at in range(size):
-        queue.order[at], queue.taken[at] = at, queue.count[at]
-        people += queue.count[at]
+        queue.order[at], queue.taken[at] = at, queue.people[at]
+        people += queue.people[at]
         rides += at == 0 or offers.ride[queue.offer[at]] != offers.ride[queue.offer[at - 1]]
     if people > seats:
         if rides == 1:
-            _take_best(queue, np.int64(0), size, seats)
+            _take_best(queue, int64(0), size, seats)
         else:
             _share_seats(offers, queue, size, rides, seats)
     gain = 0.0
@@ -104,9 +104,9 @@ def board(
     fare = network.fares[schedule.fare[trip]]
     for at in range(size):
         if queue.taken[at]:
-            who = np.int64(offers.traveller[queue.offer[at]])
+            who = int64(offers.traveller[queue.offer[at]])
             if queue.party[at] != NONE:
-                schedule.count[queue.party[at]] -= queue.taken[at]
+                schedule.people[queue.party[at]] -= queue.taken[at]
                 schedule.idle[who] += queue.taken[at]
             willingness = offers.willingness[queue.offer[at]]
             value = worth(willingness, fare, network.revenue_weight, network.willingness_weight)
@@ -126,8 +126,8 @@ def _take_best(queue: Queue, begin: int, end: int, seats: int) -> int:
         size -= 1
         best = order[0]
         order[0], order[size] = order[size], best
-        _sift(order, gain, np.int64(0), size)
-        queue.taken[best] = min(seats, queue.count[best])
+        _sift(order, gain, int64(0), size)
+        queue.taken[best] = min(seats, queue.people[best])
         seats -= queue.taken[best]
     return begin + size
 
@@ -150,7 +150,7 @@ def _share_seats(offers: Offers, queue: Queue, size: int, rides: int, seats: int
     """Send seats from the first stop to the last, each by the most gainful path that is left."""
     table, empty, via = queue.rides, queue.stops[0], queue.stops[1:]
     boards, alights, worst, best, next_up = table[0], table[1], table[2], table[3], table[4]
-    begin, stops, scale = np.int64(0), np.int64(0), 0.0
+    begin, stops, scale = int64(0), int64(0), 0.0
     for ride in range(rides):
         kind, end = offers.ride[queue.offer[begin]], begin
         while end < size and offers.ride[queue.offer[end]] == kind:
@@ -171,7 +171,7 @@ def _share_seats(offers: Offers, queue: Queue, size: int, rides: int, seats: int
             before, ride, at = via[0, stop], via[1, stop], via[2, stop]
             if ride != NONE:
                 taken = queue.taken[queue.order[at]]
-                sent = min(sent, queue.count[queue.order[at]] - taken if before < stop else taken)
+                sent = min(sent, queue.people[queue.order[at]] - taken if before < stop else taken)
             elif before > stop:
                 sent = min(sent, empty[stop])
             stop = before
@@ -184,7 +184,7 @@ def _share_seats(offers: Offers, queue: Queue, size: int, rides: int, seats: int
             else:
                 candidate = queue.order[at]
                 queue.taken[candidate] += change
-                next_up[ride] = at - (queue.taken[candidate] == queue.count[candidate])
+                next_up[ride] = at - (queue.taken[candidate] == queue.people[candidate])
             stop = before
         seats -= sent
 

@@ -11,7 +11,7 @@ from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.boarding import admit, line_up
 from railopt_young.planner import Planner
 from railopt_young.routing import Desk, best_path
-from railopt_young.schedule import Schedule
+from railopt_young.schedule import Schedule, int64
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def _alone(
 ) -> float:
     """The most that a vehicle can earn at these prices. Its riders are added to `rides`."""
     network, offers, queue = desk.network, desk.offers, desk.queue
-    path, size, _ = best_path(desk, empty, prices, vehicle, np.int64(0), network.steps)
+    path, size, _ = best_path(desk, empty, prices, vehicle, int64(0), network.steps)
     earnings = 0.0
     for at in range(size):
         departure = departure_of(network, vehicle, path.service[at], path.step[at])
@@ -84,7 +84,7 @@ def _raise_to_best_ride(desk: Desk, vehicle: int, worths: Floats) -> None:
     for service in range(len(network.origin)):
         if desk.stop[0] or not network.seats[vehicle]:
             return
-        departure = departure_of(network, vehicle, service, np.int64(0))
+        departure = departure_of(network, vehicle, service, int64(0))
         on_offer = range(offers.first[departure], offers.first[departure + network.steps])
         legs = 1
         for offer in on_offer:

@@ -50,5 +50,5 @@ def _allot(planner: Planner, draft: Draft, allotted: Ints) -> None:
     choices, _ = list_choices(planner.desk, schedule, trips)
     rising = np.argsort(choices.value, kind="stable")
     allotted[choices.group[rising]] = trips[choices.trip[rising]] // planner.steps
-    parties = np.flatnonzero(schedule.count)
+    parties = np.flatnonzero(schedule.people)
     allotted[party_owners(schedule, parties)] = schedule.trip[parties] // planner.steps

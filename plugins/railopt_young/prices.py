@@ -55,7 +55,7 @@ def _surplus(planner: Planner, draft: Draft) -> Floats:
     choices, _ = list_choices(planner.desk, schedule, pools.leader)
     pool_of = np.zeros_like(schedule.service)
     pool_of[pools.trips] = np.repeat(np.arange(len(pools.leader)), np.diff(pools.first))
-    parties = np.flatnonzero(schedule.count)
+    parties = np.flatnonzero(schedule.people)
     owners, ridden = party_owners(schedule, parties), pool_of[schedule.trip[parties]]
     surplus, seat_price = np.zeros(len(schedule.idle)), np.zeros(len(pools.leader))
     for _round in range(40):  # in each, a crowded trip's price spreads to its neighbours

@@ -1,7 +1,7 @@
 """The state of a search: which trips run and who is aboard, in arrays that are quick to copy."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from railopt.toolkit.transit.lean import lean_kernel
 
 NONE = -1
 MOST_PARTIES = 5_000_000
+#: numba compiles a kernel anew for each literal or narrower integer that it is called with.
+int64 = cast(Callable[[Any], int], np.int64)
 
 
 class Schedule(NamedTuple):
@@ -26,9 +28,9 @@ class Schedule(NamedTuple):
     idle: Ints
     begin: Ints
     end: Ints
-    #: By party. One with a count of 0 is free. `value` is what each member adds to the objective.
+    #: By party. One without people is free. `value` is what each member adds to the objective.
     trip: Ints
-    count: Ints
+    people: Ints
     value: Floats
 
 
@@ -52,7 +54,7 @@ def empty_schedule(grid: Grid, offers: Offers) -> Schedule:
 
 
 def copy_of(schedule: Schedule) -> Schedule:
-    return Schedule(*(array.copy() for array in schedule))
+    return Schedule._make([array.copy() for array in schedule])
 
 
 def as_plan(grid: Grid, schedule: Schedule) -> TimetablePlan:
@@ -69,17 +71,17 @@ def party_owners(schedule: Schedule, parties: Ints) -> Ints:
 
 
 def _riders(schedule: Schedule, steps: int) -> Iterator[tuple[int, int, int, int]]:
-    parties = np.flatnonzero(schedule.count)
+    parties = np.flatnonzero(schedule.people)
     vehicle, step = np.divmod(schedule.trip[parties], max(1, steps))
-    fields = vehicle, step, party_owners(schedule, parties), schedule.count[parties]
+    fields = vehicle, step, party_owners(schedule, parties), schedule.people[parties]
     return zip(*(field.tolist() for field in fields), strict=True)
 
 
 @lean_kernel
 def objective(network: Network, schedule: Schedule) -> float:
     total = 0.0
-    for party in range(len(schedule.count)):
-        total += schedule.count[party] * schedule.value[party]
+    for party in range(len(schedule.people)):
+        total += schedule.people[party] * schedule.value[party]
     for trip in range(len(schedule.service)):
         if schedule.service[trip] != NONE:
             total -= network.cost[trip // network.steps, schedule.service[trip]]
@@ -92,23 +94,23 @@ def seat(schedule: Schedule, who: int, trip: int, count: int, value: float) -> N
     schedule.idle[who] -= count
     free = schedule.end[who]
     for party in range(schedule.begin[who], schedule.end[who]):
-        if schedule.count[party] == 0:
+        if schedule.people[party] == 0:
             free = party
         elif schedule.trip[party] == trip:
-            schedule.count[party] += count
+            schedule.people[party] += count
             return
     schedule.end[who] = max(schedule.end[who], free + 1)
-    schedule.trip[free], schedule.count[free], schedule.value[free] = trip, count, value
+    schedule.trip[free], schedule.people[free], schedule.value[free] = trip, count, value
 
 
 @lean_kernel
 def unseat(schedule: Schedule, who: int, trip: int) -> int:
     """Send home those of a group who are on a trip, and say how many they were."""
     for party in range(schedule.begin[who], schedule.end[who]):
-        count = schedule.count[party]
+        count = schedule.people[party]
         if count and schedule.trip[party] == trip:
             schedule.idle[who] += count
-            schedule.count[party] = 0
+            schedule.people[party] = 0
             return int(count)
     return 0
 
@@ -124,7 +126,7 @@ def offers_on(network: Network, offers: Offers, schedule: Schedule, trip: int) -
 def vacate(network: Network, offers: Offers, schedule: Schedule, trip: int) -> None:
     begin, end = offers_on(network, offers, schedule, trip)
     for offer in range(begin, end):
-        unseat(schedule, np.int64(offers.traveller[offer]), trip)
+        unseat(schedule, int64(offers.traveller[offer]), trip)
 
 
 @lean_kernel

@@ -153,4 +153,4 @@ def _willingness(people: People, trip: Count) -> Floats:
 
 def _shares(bands: list[Band]) -> Floats:
     weights = np.array([band.weight for band in bands], dtype=float)
-    return weights / weights.sum()
+    return np.asarray(weights / weights.sum())
