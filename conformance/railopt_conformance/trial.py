@@ -38,7 +38,8 @@ class Trial:
         large = [e for e in examples().values() if e.kind == self.kind.name and e.large]
         for case in sorted(large, key=lambda case: case.listed) + self.cases:
             try:
-                choose_solver(self.problem(case), self.solver)
+                asked = choose_solver, self.problem(case), self.solver
+                self.worker.call(*asked, timeout=self.patience)
             except (InputError, SolverFault):
                 continue
             return case

@@ -105,6 +105,7 @@ def _of_solution(solution: Solution) -> Heading:
     elif solution.plan is not None:
         provenance.append(
             "The plan was checked against every rule, and scored, apart from its solver."
+            + " The bound is the solver's own." * (solution.bound is not None)
         )
     return Heading(
         summary,

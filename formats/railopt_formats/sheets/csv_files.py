@@ -170,6 +170,8 @@ def _refuse_others_files(subject: Problem | Result, folder: Path, paths: set[Pat
     in_the_way = [path.name for path in paths if path.is_dir() or (not theirs and path.exists())]
     if theirs not in (None, ours):
         in_the_way.append(f"{theirs}.csv")
+    if (folder / "stop_times.txt").exists():  # the feed would be read, and these files not
+        in_the_way.append("a GTFS feed")
     if in_the_way:
         raise InputError(f"{folder}: already holds {some(sorted(in_the_way))}; name a new folder")
 

@@ -9,11 +9,13 @@ import sys
 import traceback
 from collections.abc import Sequence
 from importlib.metadata import version
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 from railopt.cli.terminal import logging_to_stderr
 from railopt.core import registry
+from railopt.core.arguments import Unwritten
 from railopt.core.errors import InputError, SolverFault
+from railopt.core.results import Result
 from railopt.core.supervision import solver_left_behind
 from railopt.core.tables import SHOWN_ROWS, printable
 
@@ -36,8 +38,9 @@ def build_parser() -> argparse.ArgumentParser:
     commands = registry.commands()
     for name in dict.fromkeys([*filter(commands.__contains__, _FIRST), *sorted(commands)]):
         command = commands[name]
-        own = subparsers.add_parser(name, help=command.summary, description=command.summary)
         try:
+            listed = command.summary.replace("%", "%%")
+            own = subparsers.add_parser(name, help=listed, description=command.summary)
             command.configure(own)
             own.add_argument("--json", action="store_true", help="print one JSON document instead")
             own.add_argument("--all", action="store_true", help="print every row of each table")
@@ -47,65 +50,79 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command line, and return its exit status."""
-    words = list(sys.argv[1:] if argv is None else argv)
-    with logging_to_stderr():
+def main(argv: Sequence[str] | None = None, out: TextIO | None = None) -> int:
+    """Run a command line, print its answer to `out` or standard output, and return its status."""
+    words, out = list(sys.argv[1:] if argv is None else argv), out or sys.stdout
+    # A plugin that prints must not spoil the one document.
+    with logging_to_stderr(), contextlib.redirect_stdout(sys.stderr):
         try:
-            return _run(words)
-        except InputError as error:
-            return _fail(str(error), 2, words)
-        except MemoryError:
-            return _fail("out of memory; try a smaller problem or another solver", 2, words)
-        except SolverFault as error:
-            return _fail(str(error), 3, words)
-        except KeyboardInterrupt:
-            return _fail("interrupted", 130, words)
+            return _run(words, out)
         except BrokenPipeError:  # the reader, such as `head`, has seen enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 0
-        except Exception as error:
-            module = list(traceback.walk_tb(error.__traceback__))[-1][0].f_globals.get("__name__")
-            message = f"{module} raised {type(error).__name__}: {error}"
-            return _fail(f"{message}\nThis is a bug; RAILOPT_DEBUG=1 shows where.", 3, words)
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("RAILOPT_DEBUG"):
+                traceback.print_exc()
+            message, status = _explained(error)
+            failure = {"error": message, "exit_status": status}
+            done = error.subject if isinstance(error, Unwritten) else None
+            with contextlib.suppress(OSError):
+                if "--json" in words:
+                    print(json.dumps((done.to_dict() if done else {}) | failure), file=out)
+                elif isinstance(done, Result):
+                    print(done.to_text(), file=out)
+                out.flush()
+            print(f"error: {printable(message)}", file=sys.stderr)
+            return status
 
 
-def _run(words: list[str]) -> int:
+def _run(words: list[str], out: TextIO) -> int:
     parser = build_parser()
-    args = parser.parse_args(words)
+    with contextlib.redirect_stdout(out):
+        args = parser.parse_args(words)
     if "command" not in args:
-        parser.print_help()
+        parser.print_help(out)
         return 2
-    # A plugin that prints must not spoil the one document on standard output.
-    with contextlib.redirect_stdout(sys.stderr):
-        result = args.command.run(args)
+    result = args.command.run(args)
     if args.json:
-        print(json.dumps(result.to_dict()), flush=True)
+        print(json.dumps(result.to_dict()), file=out, flush=True)
     else:
-        print(result.to_text(None if args.all else SHOWN_ROWS), flush=True)
+        print(result.to_text(None if args.all else SHOWN_ROWS), file=out, flush=True)
     return int(result.exit_status)
 
 
-def _fail(message: str, status: int, words: list[str]) -> int:
-    if os.environ.get("RAILOPT_DEBUG"):
-        traceback.print_exc()
-    print(f"error: {printable(message)}", file=sys.stderr)
-    if "--json" in words:
-        print(json.dumps({"error": message, "exit_status": status}))
-    return status
+def _explained(error: BaseException) -> tuple[str, int]:
+    """What to tell the user, and the exit status."""
+    match error:
+        case InputError():
+            return str(error), 2
+        case OSError(strerror=str(reason)):
+            return f"{error.filename}: {reason}" if error.filename else reason, 2
+        case MemoryError():
+            return "out of memory; try a smaller problem or another solver", 2
+        case SolverFault():
+            return str(error), 3
+        case KeyboardInterrupt():
+            return "interrupted", 130
+    module = list(traceback.walk_tb(error.__traceback__))[-1][0].f_globals.get("__name__")
+    message = f"{module} raised {type(error).__name__}: {error}"
+    return f"{message}\nThis is a bug; RAILOPT_DEBUG=1 shows where.", 3
 
 
 def console() -> NoReturn:
     """The ``railopt`` program."""
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # The answer gets a descriptor of its own, out of reach of native code and child processes.
+    out = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace")
+    os.dup2(2, 1)
     # Importing a back end makes many objects that live to the end; looking at them is wasted time.
     gc.set_threshold(100_000, 50, 100)
-    status = main()
+    try:
+        status = main(out=out)
+    finally:
+        with contextlib.suppress(OSError):
+            out.close()
     gc.freeze()
     if solver_left_behind():
         # A solver that would not stop must not hold up the exit.
-        sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
     sys.exit(status)

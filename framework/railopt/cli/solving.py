@@ -1,5 +1,6 @@
 """The commands that work on a problem: solve, check and convert."""
 
+import logging
 from argparse import ArgumentParser, Namespace
 
 import railopt
@@ -30,6 +31,10 @@ def _solve(args: Namespace) -> Result:
             on_progress=progress,
             **arguments.limits_from(args),
         )
+    if start and start.plan and not solution.plan:
+        for path in [path for path in args.output if arguments.same_file(path, args.start)]:
+            logging.getLogger("railopt").warning("%s keeps its plan, since none was found", path)
+            args.output.remove(path)
     arguments.write_outputs(solution, args)
     return solution
 

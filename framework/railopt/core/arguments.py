@@ -1,6 +1,7 @@
 """Command-line flags that the core's commands and plugins' commands share."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,14 @@ from railopt.core.problem import Problem
 from railopt.core.results import Result
 from railopt.core.solution import Solution
 from railopt.core.storage import example, load, save, writer_for
+
+
+class Unwritten(InputError):
+    """The work was done, and a file could not be written. The result is still worth showing."""
+
+    def __init__(self, message: str, subject: Problem | Result) -> None:
+        super().__init__(message)
+        self.subject = subject
 
 
 def key_value(text: str) -> tuple[str, str]:
@@ -63,14 +72,26 @@ def source_from(args: argparse.Namespace) -> Any:
 
 
 def problem_from(args: argparse.Namespace) -> Any:
-    given, outputs = Path(args.problem), getattr(args, "output", None)
+    outputs = getattr(args, "output", None)
     for path in outputs if isinstance(outputs, list) else ():
-        if path.exists() and given.exists() and path.samefile(given):
-            raise InputError(f"{path}: is the problem itself; write the result to another file")
+        if _is_input(path, args):
+            raise InputError(f"{path}: the problem is read from there; write to another file")
     problem = source_from(args)
     if not isinstance(problem, Problem):
         raise InputError(f"{args.problem}: is a solution; the problem's file goes here")
     return problem
+
+
+def _is_input(path: Path, args: argparse.Namespace) -> bool:
+    """Whether a file is the problem, a table in its folder, or named by a reader's option."""
+    if any(same_file(path, given) for given in (args.problem, *dict(args.set).values())):
+        return True
+    is_table = path.is_file() and not {".csv", ".tsv"}.isdisjoint(map(str.lower, path.suffixes))
+    return is_table and same_file(path.parent, args.problem)
+
+
+def same_file(path: Path, other: str) -> bool:
+    return os.path.exists(path) and os.path.exists(other) and path.samefile(other)
 
 
 def solution_from(path: str) -> Solution:
@@ -103,4 +124,4 @@ def write_outputs(subject: Problem | Result, args: argparse.Namespace) -> None:
         except InputError as error:
             failures.append(str(error))
     if failures:
-        raise InputError("\n".join(failures))
+        raise Unwritten("\n".join(failures), subject)

@@ -99,6 +99,8 @@ def check(problem: Problem, solution: Any) -> Verdict:
         metrics=score.metrics,
         solved=problem,
     )
+    if not solution.solver.name:  # a bound is a solver's word, which no check can confirm
+        scored = dataclasses.replace(scored, status="feasible", bound=None)
     return Verdict((), scored)
 
 

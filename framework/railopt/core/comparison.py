@@ -14,7 +14,7 @@ from railopt.core.kind import Kind
 from railopt.core.numbers import counted, format_number, relative_gap
 from railopt.core.problem import Problem
 from railopt.core.results import Result
-from railopt.core.selection import find_solver, objection, refuse_unsolvable
+from railopt.core.selection import declining, find_solver, refuse_unsolvable
 from railopt.core.solution import Solution
 from railopt.core.solver import Solver
 from railopt.core.solving import check_limits
@@ -163,14 +163,12 @@ def compare(
             try:
                 if any(solution.stopped_by == "interrupt" for solution in solutions.values()):
                     declined[solver.name] = "not run, after an interrupt"
-                elif reason := objection(solver, problem):
-                    declined[solver.name] = reason
                 else:
                     solutions[solver.name] = worker.solve(
                         problem, solver, on_progress=on_progress, **limits
                     )
             except InputError as error:
-                declined[solver.name] = str(error)
+                declined[solver.name] = str(error).removeprefix(declining(solver))
             except SolverFault as error:
                 faults[solver.name] = str(error)
     return Comparison(problem, solutions, declined, faults)

@@ -66,6 +66,7 @@ class Incumbent:
     def fault(self, about: Breach, what: str) -> SolverFault:
         return SolverFault(f"solver {self.solver!r} {what}", about)
 
+    @uncollected()
     def assess(self, plan: Any) -> tuple[Any, Score] | None:
         """Check and score a plan; None if it is the very one that is held."""
         if plan is None or plan is self.plan:

@@ -37,13 +37,14 @@ def _manager() -> pluggy.PluginManager:
     for point in sorted(points, key=lambda p: (p.dist is None or p.dist.name != "railopt", p.name)):
         if point.name in disabled:
             continue
+        name_is_free = not manager.has_plugin(point.name)
         try:
             manager.register(point.load(), point.name)
             manager.check_pending()
             _versions[point.name] = point.dist.version if point.dist else ""
         except (Exception, SystemExit) as error:
-            if (plugin := manager.get_plugin(point.name)) and plugin.__name__ == point.module:
-                manager.unregister(plugin)
+            if name_is_free and manager.has_plugin(point.name):
+                manager.unregister(name=point.name)
             _report_broken(point.name, "did not load", error)
     return manager
 
@@ -85,7 +86,7 @@ def _contributions(hook: str, expected: type[T], **arguments: Any) -> Iterator[t
             for item in items:
                 if not isinstance(item, expected):
                     raise TypeError(f"it gave {item!r:.60}, which is no {expected.__name__}")
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             _report_broken(implementation.plugin_name, f"failed in {hook}", error)
         else:
             yield from ((implementation.plugin_name, item) for item in items)

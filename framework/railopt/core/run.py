@@ -112,7 +112,7 @@ class Run(Generic[Options]):
             self._stop("gap")
 
     def _stop(self, reason: StoppedBy) -> None:
-        if not self.stop_flag[0]:
+        if not self.stop_flag[0] or reason == "interrupt":
             self._stopped_by = reason
             self.stop_flag[0] = 1
 

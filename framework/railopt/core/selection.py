@@ -26,7 +26,11 @@ def find_solver(kind: str, solver: str | Solver) -> Solver:
     return known[solver]
 
 
-def objection(solver: Solver, problem: Problem) -> str | None:
+def declining(solver: Solver) -> str:
+    return f"solver {solver.name!r} declines this problem: "
+
+
+def _objection(solver: Solver, problem: Problem) -> str | None:
     """Why a solver declines a problem, or None."""
     try:
         reason = solver.declines(problem) if solver.declines else None
@@ -43,7 +47,7 @@ def choose_solver(problem: Problem, wanted: str | Solver | None) -> Solver:
     candidates = registry.solvers(kind) if wanted is None else [find_solver(kind, wanted)]
     reasons = []
     for solver in candidates:
-        if (reason := objection(solver, problem)) is None:
+        if (reason := _objection(solver, problem)) is None:
             return solver
-        reasons.append(f"solver {solver.name!r} declines this problem: {reason}")
+        reasons.append(declining(solver) + reason)
     raise Declined("\n".join(reasons) or f"no solver for {kind} problems is installed")

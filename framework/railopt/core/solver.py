@@ -1,10 +1,11 @@
 """What a plugin declares to add a solver."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from typing import Any
 
 from railopt.core.incumbent import Bound
+from railopt.core.records import columns
 from railopt.core.run import Run
 from railopt.core.settings import NoOptions
 
@@ -43,3 +44,13 @@ class Solver:
     repairs: bool = False
     #: By default, that of the package that registers it.
     version: str = ""
+
+    def __post_init__(self) -> None:
+        # Said here, a slip is laid at its plugin's door, and not at that of the next command.
+        for name in ("name", "kind", "summary", "version"):
+            if not isinstance(getattr(self, name), str):
+                raise TypeError(f"the {name} of solver {self.name!r} must be text")
+        if not isinstance(self.priority, int | float):
+            raise TypeError(f"the priority of solver {self.name!r} must be a number")
+        if not is_dataclass(self.options) or any(c.required for c in columns(self.options)):
+            raise TypeError(f"the options of solver {self.name!r} must be a @record with defaults")

@@ -78,13 +78,16 @@ def solve(
         stopped_by = run._close()
 
     status, score = _status(incumbent, outcome), incumbent.score
+    # An interrupt is always told, since whoever runs many solves has to stop as well.
+    if status in ("optimal", "infeasible") and stopped_by != "interrupt":
+        stopped_by = "finished"
     bound = incumbent.bound[0] if incumbent.bound and status != "infeasible" else None
     return Solution(
         kind=problem.kind,
         problem=stamp,
         solver=SolverStamp(chosen.name, chosen.version, seed, dump(run.options)),
         status=status,
-        stopped_by="finished" if status in ("optimal", "infeasible") else stopped_by,
+        stopped_by=stopped_by,
         objective=score.objective if score else None,
         tie_breaks=score.tie_breaks if score else (),
         bound=score.objective if score and status == "optimal" else bound,

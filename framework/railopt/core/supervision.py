@@ -1,9 +1,10 @@
 """Runs a solver on a thread of its own, so that the deadline and Ctrl-C are always heard."""
 
-import contextlib
 import copy
 import logging
+import math
 import threading
+import time
 from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
@@ -68,8 +69,10 @@ def supervise(
         log.warning("solver %r is slow to stop; going on with what it reported", solver.name)
         return Outcome(details={"abandoned": True})
     while not done.is_set():  # its last plan is being checked
-        with contextlib.suppress(KeyboardInterrupt):
+        try:
             done.wait()
+        except KeyboardInterrupt:
+            run._stop("interrupt")
     if _snapshot(problem) != before:
         raise SolverFault(f"solver {solver.name!r} changed the problem that it was given", "input")
     if isinstance(result := ending[0], Outcome):
@@ -92,7 +95,7 @@ def _watch(
 ) -> bool:
     """Wait for the solver to return. False if it outstays its grace or a second Ctrl-C."""
     told_at: float | None = None
-    shown_at, interrupts = 0.0, 0
+    shown_at, interrupts, interrupted_at = 0.0, 0, math.inf
     while interrupts < 2:
         try:
             while not returned.wait(TICK_SECONDS):
@@ -101,15 +104,18 @@ def _watch(
                 if run.should_stop:
                     told_at = run.elapsed if told_at is None else told_at
                     # A closed gap is no deadline: the solver may finish at its leisure.
-                    due = run._stopped_by != "gap" or run.remaining == 0 or interrupts
+                    due = run._stopped_by != "gap" or run.remaining == 0
                     if due and run.elapsed > told_at + grace(run.time_limit):
                         return False
+                # The run's own clock stands still while kernels compile; the user does not.
+                if time.monotonic() > interrupted_at + grace(run.time_limit):
+                    return False
                 if on_progress and run.elapsed > shown_at + 0.25:
                     shown_at = run.elapsed
                     on_progress(run.progress)
             return True
         except KeyboardInterrupt:
-            interrupts += 1
+            interrupts, interrupted_at = interrupts + 1, time.monotonic()
             run._stop("interrupt")
     return False
 

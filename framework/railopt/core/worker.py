@@ -1,7 +1,6 @@
 """Work in another process, so that a crash or a hang costs only that piece of work."""
 
 import contextlib
-import dataclasses
 import logging
 import math
 import pickle
@@ -11,6 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import IO, Any, TypeVar
 
 from railopt.core import registry
@@ -18,7 +18,7 @@ from railopt.core.documents import validated
 from railopt.core.errors import SolverFault
 from railopt.core.incumbent import Progress
 from railopt.core.problem import Problem
-from railopt.core.selection import choose_solver
+from railopt.core.selection import choose_solver, find_solver, refuse_unsolvable
 from railopt.core.solution import Solution
 from railopt.core.solver import Solver
 from railopt.core.supervision import TICK_SECONDS, grace
@@ -78,7 +78,9 @@ class Worker:
         from railopt.core.child import solve_here
 
         problem = validated(problem)
-        chosen = choose_solver(problem, solver)
+        refuse_unsolvable(problem.kind)
+        # Whether a named solver declines is asked in the worker: that is its code too.
+        chosen = find_solver(problem.kind, solver) if solver else choose_solver(problem, None)
         limit = arguments.get("time_limit")
         timeout = None if limit is None else limit + grace(limit) + PATIENCE_SECONDS
         try:
@@ -87,7 +89,7 @@ class Worker:
             )
         except WorkerLost as error:
             raise WorkerLost(f"solver {chosen.name!r}: {error}") from None
-        return dataclasses.replace(solution, solved=problem)
+        return replace(solution, solved=problem)
 
     def _exchange(
         self,
@@ -139,6 +141,9 @@ class Worker:
                         on_progress(progress)
                     case ("gone",):
                         raise WorkerLost(f"its process crashed (exit status {process.wait()})")
+                    case ("returned", Solution() as solution, spent) if interrupted:
+                        # It may have ended before it heard.
+                        return "returned", replace(solution, stopped_by="interrupt"), spent
                     case ("returned" | "raised", _, _):
                         return message
             except queue.Empty:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from operator import attrgetter
 
 from railopt.kinds.fleet.model import MOST_CARS, FleetProblem
 from railopt.kinds.fleet.words import station_names, vehicles
@@ -45,6 +46,14 @@ def doubts(problem: FleetProblem) -> Iterator[str]:
     named |= {station.id for station in problem.stations if station.turnaround_minutes is not None}
     for station in sorted(named - served)[:5]:
         yield f"no trip starts or ends at {station!r}{suggest(station, served)}"
+    for column in ("pool", "direction"):
+        spellings: dict[str, str] = {}
+        for name in filter(None, dict.fromkeys(map(attrgetter(column), problem.trips))):
+            if (first := spellings.setdefault("".join(name.casefold().split()), name)) != name:
+                yield (
+                    f"{first!r} and {name!r} differ only in case or spacing, but count as "
+                    f"separate {column}s; if they are one, spell them alike"
+                )
     if not problem.repeat and not problem.empty_moves:
         yield from _lopsided(problem)
 
