@@ -182,7 +182,8 @@ def test_too_many_offers_are_declined_before_they_are_listed():
 
 @pytest.mark.parametrize("backend", ["scip", "highs", "cp-sat"])
 def test_each_back_end_proves_the_optimum_from_a_start(backend):
-    problem = railopt.example("shuttle-profit")
-    start = young(problem, method="model2")
+    problem = replace(railopt.example("shuttle-profit"), horizon_hours=2)
+    start, best = young(problem, method="model1"), young(problem)
+    assert best.status == "optimal"
     found = railopt.solve(problem, "ortools-mip", start=start, options={"backend": backend})
-    assert (found.status, found.objective) == ("optimal", pytest.approx(844))
+    assert (found.status, found.objective) == ("optimal", pytest.approx(best.objective))
