@@ -20,7 +20,7 @@ def railopt_solvers() -> Iterator[Solver]:
     yield Solver(
         name="insertion-deletion",
         kind=NetworkDesignProblem.kind,
-        summary="The guideway thesis's descent: insert and delete guideways, routes and service.",
+        summary="The guideway thesis's descent: insert and delete guideways, routes and service",
         solve=_solve,
         options=Options,
         declines=too_large,

@@ -26,7 +26,7 @@ def railopt_solvers() -> Iterator[Solver]:
     yield Solver(
         name="sequential",
         kind=CarSchedulingProblem.kind,
-        summary="Loads shipments by priority, each on the best trains that still have room.",
+        summary="Loads shipments by priority, each on the best trains that still have room",
         solve=_solve,
         options=Options,
         priority=10,

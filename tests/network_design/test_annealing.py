@@ -156,3 +156,8 @@ def test_free_routes_keep_only_what_is_ridden_or_required():
     assert routes_of(anneal(problem, start=start)) == [("BC", (1,))]
     everywhere = anneal(dataclasses.replace(problem, serve_all_stations=True), start=start)
     assert everywhere.metrics["route_minutes"] <= 4
+
+
+def test_a_small_problem_ends_long_before_a_generous_limit():
+    solution = anneal(railopt.example("city-4-1"), time_limit=3600, threads=2)
+    assert (solution.objective, solution.stopped_by) == (pytest.approx(555.94), "finished")

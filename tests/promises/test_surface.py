@@ -8,7 +8,7 @@ from pathlib import Path
 
 from railopt.cli.main import build_parser
 from railopt.core import hooks, registry
-from railopt.plugin import columns, examples, kinds, solvers
+from railopt.plugin import Result, columns, examples, kinds, solvers
 
 LIST = Path(__file__).with_name("surface.txt")
 MODULES = [
@@ -35,7 +35,9 @@ def python_names():
         for short in module.__all__:
             name, thing = f"{module.__name__}.{short}", getattr(module, short)
             yield name
-            if inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
+            if dataclasses.is_dataclass(thing) and issubclass(thing, Result):  # read, not built
+                yield from (f"{name}.{field.name}" for field in dataclasses.fields(thing))
+            elif inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
                 yield from parameters(name, thing)
             if inspect.isclass(thing) and not issubclass(thing, BaseException):
                 fields = getattr(thing, "__dataclass_fields__", {})

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import permutations, product
 
 from railopt.kinds.timetable import Service, Station, TimetableProblem, Traveller, Vehicle
-from railopt.kinds.timetable.synthetic import corridor
+from railopt.kinds.timetable.generator import corridor
 
 
 def awkward(seed):

@@ -13,7 +13,7 @@ from railopt.kinds.timetable import (
     Trip,
     Vehicle,
 )
-from railopt.kinds.timetable.synthetic import corridor
+from railopt.kinds.timetable.generator import corridor
 from railopt.plugin import Declined, slack
 from tests.rounds import seeds
 from tests.timetable.problems import awkward, best_riders, brute_force, network

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from railopt.kinds.timetable.synthetic import corridor
+from railopt.kinds.timetable.generator import corridor
 from railopt.plugin import Example, hookimpl
 
 _Row = dict[str, Any]

@@ -30,7 +30,7 @@ def railopt_solvers() -> Iterator[Solver]:
     yield Solver(
         name="ortools-paths",
         kind=CarSchedulingProblem.kind,
-        summary="Column generation for the bound and prices, then whole cars.",
+        summary="Column generation for the bound and prices, then whole cars",
         solve=_solve_paths,
         priority=100,
         repairs=True,
@@ -38,7 +38,7 @@ def railopt_solvers() -> Iterator[Solver]:
     yield Solver(
         name="ortools-mip",
         kind=CarSchedulingProblem.kind,
-        summary="The textbook arc model, with a copy of the network for each shipment.",
+        summary="The textbook arc model, with a copy of the network for each shipment",
         solve=_solve_mip,
         exact=True,
         options=MipOptions,

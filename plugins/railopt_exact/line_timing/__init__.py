@@ -37,7 +37,7 @@ def railopt_solvers() -> list[Solver]:
             name="ortools-mip",
             kind=LineTimingProblem.kind,
             solve=_solve,
-            summary="the optimality conditions as an integer program, for each order of the trains",
+            summary="The optimality conditions as an integer program, for each order of the trains",
             exact=True,
             options=Options,
             declines=_declines,

@@ -26,7 +26,7 @@ def railopt_solvers() -> list[Solver]:
         Solver(
             name="ortools-mip",
             kind=NetworkDesignProblem.kind,
-            summary="An integer program over every route or, on larger problems, a pool of them.",
+            summary="An integer program over every route or, on larger problems, a pool of them",
             solve=_solve,
             exact=True,
             options=Options,

@@ -18,7 +18,7 @@ def railopt_solvers() -> Iterator[Solver]:
     yield Solver(
         name="ortools-lp",
         kind=SegmentPricingProblem.kind,
-        summary="Column generation over offers, with their acceptance probabilities.",
+        summary="Column generation over offers, with their acceptance probabilities",
         solve=_solve,
         exact=True,
         priority=100,

@@ -1,7 +1,9 @@
 """The fleet kind: how many cars does a timetable need?"""
 
-from pathlib import Path
+from collections.abc import Iterator
+from functools import partial
 
+from railopt.kinds.bundled import bundled
 from railopt.kinds.fleet import checker, flaws, views
 from railopt.kinds.fleet.model import (
     Connection,
@@ -27,41 +29,31 @@ __all__ = [
     "rotations",
 ]
 
-_EXAMPLES = {
-    "corridor": ("Passengers, directions and turnarounds on one line", (133, 103450, 392)),
-    "two-city": ("Table 1 of Fourer, Gertler and Simkowitz (1977)", (15, 4400)),
-    "two-city-one-day": ("The same trips, run once", (17, 4200)),
-    "two-city-empty-moves": ("Fixed train sizes, balanced by empty moves", (22, 4400)),
-    "two-city-unbalanced": ("More cars must leave a city than may come back", None),
-}
-
 
 @hookimpl
-def railopt_kinds() -> list[Kind]:
-    fleet = Kind(
+def railopt_kinds() -> Iterator[Kind]:
+    yield Kind(
         summary="How many cars does a timetable need?",
         problem=FleetProblem,
         plan=FleetPlan,
-        flaws=flaws.flaws,
-        doubts=flaws.doubts,
         violations=checker.violations,
         score=checker.score,
+        flaws=flaws.flaws,
+        doubts=flaws.doubts,
         describe=views.describe,
         tables=views.tables,
     )
-    return [fleet]
 
 
 @hookimpl
-def railopt_examples() -> list[Example]:
-    return [
-        Example(
-            name=name,
-            kind=FleetProblem.kind,
-            summary=summary,
-            source=Path(__file__).parent / "examples" / f"{name}.json",
-            optimum=optimum,
-            infeasible=optimum is None,
-        )
-        for name, (summary, optimum) in _EXAMPLES.items()
-    ]
+def railopt_examples() -> Iterator[Example]:
+    file = partial(bundled, FleetProblem)
+    yield file(
+        "corridor", "Passengers, directions and turnarounds on one line", optimum=(133, 103450, 392)
+    )
+    yield file("two-city", "Table 1 of Fourer, Gertler and Simkowitz (1977)", optimum=(15, 4400))
+    yield file("two-city-one-day", "The same trips, run once", optimum=(17, 4200))
+    yield file(
+        "two-city-empty-moves", "Fixed train sizes, balanced by empty moves", optimum=(22, 4400)
+    )
+    yield file("two-city-unbalanced", "More cars must leave than may come back", infeasible=True)

@@ -1,8 +1,9 @@
 """Transit network design: which guideways, routes and frequencies?"""
 
 from collections.abc import Iterator
-from pathlib import Path
+from functools import partial
 
+from railopt.kinds.bundled import bundled
 from railopt.kinds.network_design import checker, flaws, views
 from railopt.kinds.network_design.model import (
     Demand,
@@ -25,14 +26,6 @@ __all__ = [
     "Station",
 ]
 
-# Name, summary and proven optimum. Those without one take the solvers several seconds.
-_EXAMPLES = (
-    ("city-4-4", "Four stations, five possible links and two routes.", 488.38),
-    ("city-4-1", "Four stations, every pair of which could be linked.", 555.94),
-    ("guideway-c1", "Problem C1 of the guideway thesis: twelve stations, full vehicles.", None),
-    ("city-20-1", "Twenty stations, with build costs and full vehicles.", None),
-)
-
 
 @hookimpl
 def railopt_kinds() -> Iterator[Kind]:
@@ -51,12 +44,8 @@ def railopt_kinds() -> Iterator[Kind]:
 
 @hookimpl
 def railopt_examples() -> Iterator[Example]:
-    for name, summary, optimum in _EXAMPLES:
-        yield Example(
-            name=name,
-            kind=NetworkDesignProblem.kind,
-            summary=summary,
-            source=Path(__file__).with_name("examples") / f"{name}.json",
-            optimum=optimum,
-            large=optimum is None,
-        )
+    file = partial(bundled, NetworkDesignProblem)
+    yield file("city-4-4", "Four stations, five possible links and two routes", optimum=488.38)
+    yield file("city-4-1", "Four stations, every pair of which could be linked", optimum=555.94)
+    yield file("guideway-c1", "Problem C1 of the guideway thesis: twelve stations", large=True)
+    yield file("city-20-1", "Twenty stations, with build costs and full vehicles", large=True)

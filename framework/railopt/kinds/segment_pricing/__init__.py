@@ -4,8 +4,9 @@ Yards, trains, blocks, shipments, trip plans and prices are the records of `car_
 """
 
 from collections.abc import Iterator
-from pathlib import Path
+from functools import partial
 
+from railopt.kinds.bundled import bundled
 from railopt.kinds.segment_pricing import checker, flaws, generator, views
 from railopt.kinds.segment_pricing.model import (
     BookedStop,
@@ -37,17 +38,12 @@ def railopt_kinds() -> Iterator[Kind]:
 
 @hookimpl
 def railopt_examples() -> Iterator[Example]:
-    yield Example(
-        name="railroad-6-pricing",
-        kind=SegmentPricingProblem.kind,
-        summary="Six yards, 24 trains and 60 forecasts.",
-        source=Path(__file__).with_name("examples") / "railroad-6-pricing.json",
-        optimum=335885.594,
-    )
+    file = partial(bundled, SegmentPricingProblem)
+    yield file("railroad-6-pricing", "Six yards, 24 trains and 60 forecasts", optimum=335885.594)
     yield Example(
         name="regional-pricing",
         kind=SegmentPricingProblem.kind,
-        summary="Twelve yards and 1,250 forecasts, the size of Kraft's test problem.",
+        summary="Twelve yards and 1,250 forecasts, the size of Kraft's test problem",
         source=lambda: generator.railroad(12, 1250, name="regional-pricing"),
         large=True,
     )
