@@ -19,7 +19,7 @@ def railopt_solvers() -> Iterator[Solver]:
     yield Solver(
         name="annealing",
         kind=NetworkDesignProblem.kind,
-        summary="Compiled simulated annealing over routes and frequencies, on every core.",
+        summary="Compiled simulated annealing over routes and frequencies, on every core",
         solve=_solve,
         options=Options,
         declines=too_large,

@@ -1,4 +1,4 @@
-"""The schedule: chains cool side by side, and the laggard now and then joins the leader."""
+"""The schedule: chains cool side by side, and the laggards now and then join the leaders."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -49,10 +49,13 @@ def cool(
     result depends on the seed and the number of chains alone.
     """
     stages = min(max(moves // 500, _FEWEST_STAGES), _STAGES)
-    stage = max(1, min(moves // stages, _STAGE_EFFORT // searches[0].move_effort))
+    effort = searches[0].move_effort * math.ceil(len(chains) / run.threads)
+    stage = max(1, min(moves // stages, _STAGE_EFFORT // effort))
     seeds, stop, thermostat = np.random.default_rng(run.seed), stop_flag(run), Thermostat()
     began, done, selections, hurried, progress = run.elapsed, 0, 0, False, 0.0
-    with ThreadPoolExecutor(len(chains)) as pool:
+    # Summed since the last selection, since one stage's cost is mostly chance.
+    costs = np.zeros(len(chains))
+    with ThreadPoolExecutor(run.threads) as pool:
         while progress < 1 and not run.should_stop:
             best = leader(chains)
             faults, cost = best.record
@@ -66,7 +69,7 @@ def cool(
                     searches, chains, seeds.integers(2**31, size=len(chains)), strict=True
                 )
             ]
-            costs = [walk.result() for walk in walks]
+            costs += [walk.result() for walk in walks]
             done += stage
             climbs = sum(map(_take_climbs, chains))
             if not faults:
@@ -77,7 +80,8 @@ def cool(
             progress = max(done / moves, by_clock * hurried)
             if math.floor(progress * _SELECTIONS) > selections:
                 selections += 1
-                _follow(chains[int(np.argmax(costs))], chains[int(np.argmin(costs))])
+                _select([chains[number] for number in np.argsort(costs, kind="stable")])
+                costs[:] = 0
     return done, hurried
 
 
@@ -86,6 +90,8 @@ def _take_climbs(chain: Chain) -> int:
     return climbs
 
 
-def _follow(laggard: Chain, ahead: Chain) -> None:
-    for ours, theirs in zip(laggard.routes, ahead.routes, strict=True):
-        np.copyto(ours, theirs)
+def _select(ranked: Sequence[Chain]) -> None:
+    """The last quarter take the routes of the first."""
+    for place in range(math.ceil(len(ranked) / 4)):
+        for ours, theirs in zip(ranked[-1 - place].routes, ranked[place].routes, strict=True):
+            np.copyto(ours, theirs)

@@ -1,7 +1,8 @@
 """From a problem to a plan: a start, the cooling, and the exact assignment."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from random import Random
 
 from railopt.kinds.network_design import NetworkDesignProblem
@@ -22,6 +23,8 @@ from railopt_annealing.trips import tariff_for
 _UNLIMITED_EFFORT = 15 * 10**9
 _MOST_SLOTS = 5_000
 _MOST_CHAINS = 64
+# For each station and link. A chain that cools more slowly than this ends little better.
+_AMPLE_MOVES = 1500
 
 
 def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
@@ -52,14 +55,16 @@ def _anneal(
     """The best design, the moves tried, and whether the clock cut them short."""
     network = start.revised.network
     slots = _count_slots(network, start)
-    searches = _searches(network, start, slots, min(run.threads, _MOST_CHAINS))
+    new_search = _search_for(network, start, slots)
+    count, moves = _budget(network, new_search().move_effort, run)
+    searches = [new_search() for _ in range(count)]
     chains = [chain_from(network, start.lines, slots) for _ in searches]
     reporter = _Reporter(problem, network, run, searches[0], chains)
     moves, hurried = cool(
         searches,
         chains,
         run,
-        moves=run.options.moves or _count_moves(network, searches[0], run),
+        moves=moves,
         seconds=max(run.remaining - reserve, run.remaining / 2),
         bound=bound,
         after_stage=reporter.now_and_then,
@@ -83,21 +88,28 @@ def _count_slots(network: Network, start: Design) -> int:
     return max(slots, network.min_routes, len(start.lines))
 
 
-def _searches(network: Network, start: Design, slots: int, count: int) -> Sequence[Search]:
+def _search_for(network: Network, start: Design, slots: int) -> Callable[[], Search]:
     one_frequency = not network.headway_cost or network.max_frequency == 1
     if one_frequency and math.isinf(network.capacity):
         longest_trip = start.revised.costs(start.flows).max(initial=0.0)
         if tariff := tariff_for(network, longest_trip):
-            return [RouteSearch(network, tariff) for _ in range(count)]
-    return [ServiceSearch(network, slots) for _ in range(count)]
+            return partial(RouteSearch, network, tariff)
+    return partial(ServiceSearch, network, slots)
 
 
-def _count_moves(network: Network, search: Search, run: Run[Options]) -> int:
-    """For each chain. Given a time limit, all but small problems have use for all of it."""
-    size = len(network.major) * int(network.degree.sum()) // 2
-    if run.time_limit is not None:
-        return 1500 * size * max(1, size // 25)
-    return max(100, min(1500 * size, _UNLIMITED_EFFORT // search.move_effort))
+def _budget(network: Network, move_effort: int, run: Run[Options]) -> tuple[int, int]:
+    """The chains, and the moves of each. Given a time limit, all but small problems use it up."""
+    size = max(1, len(network.major) * int(network.degree.sum()) // 2)
+    ample, threads = _AMPLE_MOVES * size, min(run.threads, _MOST_CHAINS)
+    if run.options.moves:
+        return threads, run.options.moves
+    if run.time_limit is None:
+        return threads, max(100, min(ample, _UNLIMITED_EFFORT // move_effort))
+    # Time beyond an ample cooling is better spent on more chains, and on choosing among them.
+    wanted = ample * max(1, size // 25)
+    affordable = min(wanted, run.time_limit * 1e9 / move_effort)
+    each = max(1, min(int(affordable / (2 * ample)), _MOST_CHAINS // threads))
+    return threads * each, wanted // each
 
 
 class _Reporter:
