@@ -9,6 +9,7 @@ demo: .venv/installed
 	@echo "Open demo-report.html in a browser to see a plan with its pictures."
 
 test: .venv/installed-test
+	@$(BIN)/python -m compileall -q framework formats plugins conformance
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/installed-dev

@@ -17,7 +17,7 @@ TOPICS = sorted(
 VERDICTS = {True: "met", False: "**missed**", None: ""}
 
 
-def section(topic: str, data: Path, quick: bool) -> str:
+def section(topic: str, data: Path, quick: bool, long: bool) -> str:
     module = importlib.import_module(f"benchmarks.{topic}")
     began = time.perf_counter()
     rows = ["| What | Measured | Target | |", "|---|---|---|---|"]
@@ -26,7 +26,7 @@ def section(topic: str, data: Path, quick: bool) -> str:
         rows.append(f"| {figure.what} | {figure.measured} | {figure.target} | {verdict} |")
         print(rows[-1], flush=True)
     minutes = max(1, round((time.perf_counter() - began) / 60))
-    command = f"`python -m benchmarks {topic}` takes about {minutes} min."
+    command = f"`python -m benchmarks {topic}{' --long' * long}` takes about {minutes} min."
     return "\n\n".join([heading(topic), module.__doc__.strip(), "\n".join(rows), command]) + "\n\n"
 
 
@@ -55,7 +55,7 @@ def main() -> None:
     for folder in ("framework", "formats", "plugins", "conformance"):
         compileall.compile_dir(HERE.parent / folder, quiet=1)  # as pip does on installing
     for topic in args.topics or TOPICS:
-        text = section(topic, Path(data).resolve(), args.quick)
+        text = section(topic, Path(data).resolve(), args.quick, args.long)
         if not args.quick:
             rewrite(topic, text)
 

@@ -3,9 +3,9 @@ own, with the seeds' range in brackets. The average trip is the objective over t
 riding minutes, and five for each transfer. Beside it stands the total one-way route time of the
 same plan, which the search does not weigh. The published averages are quoted second-hand: the best
 in a journal from Ahmed and others (2019) and Holliday and others (2025), and the preprint's from
-Jiao (2026). The runs of ten minutes take one seed, and need `--long`. A better route set than the
-one in `benchmarks/route-sets/` replaces it; `railopt check NAME_links.txt NAME.routes` scores
-it."""
+Jiao (2026). Where 60 s does not beat the preprint, `--long` adds a run of ten minutes, with one
+seed. A better route set than the one in `benchmarks/route-sets/` replaces it;
+`railopt check NAME_links.txt NAME.routes` scores it."""
 
 import tempfile
 from collections.abc import Iterator
@@ -53,11 +53,14 @@ def measure(data: Path, quick: bool) -> Iterator[Figure]:
         # The published averages have two decimals.
         met = round(_average(_middle(runs)), 2) <= public.in_a_minute
         yield Figure(f"`{public.name}`, average trip in 60 s", _trips(runs), target, met)
-        if harness.LONG and public.preprint and not quick:
-            [run] = _solve(path, "annealing", [0], 600)
-            target, met = f"under {public.preprint:.2f}", _average(run) < public.preprint
-            yield Figure(f"`{public.name}`, average trip in 10 min", _trips([run]), target, met)
-            runs.append(run)
+        if public.preprint and not quick:
+            run, took = _middle(runs), "60 s"
+            if harness.LONG and _average(run) >= public.preprint:
+                [run], took = _solve(path, "annealing", [0], 600), "10 min"
+                runs.append(run)
+            aim, met = f"under {public.preprint:.2f} in 10 min", _average(run) < public.preprint
+            what = f"`{public.name}` against the preprint, in {took}"
+            yield Figure(what, _trips([run]), aim, met)
         peak = max(peak, *(run.megabytes for run in runs))
         yield _kept(path, public, [] if quick else runs)
     yield Figure("`annealing` on those, peak memory", f"{peak:.0f} MB", "under 1 GB", peak < 1000)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.transit.lean import inner_kernel
+from railopt.toolkit.lean import inner_kernel
 from railopt.toolkit.transit.network import Network
 from railopt_annealing.routes import Routes
 

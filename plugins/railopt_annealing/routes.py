@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Bools, Floats, Ints
-from railopt.toolkit.transit.lean import inlined_kernel
+from railopt.toolkit.lean import inlined_kernel
 from railopt.toolkit.transit.network import Line, Network
 
 #: The most stops that one step of a move adds or removes.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.lean import inner_kernel, lean_kernel
 from railopt.toolkit.transit.frequencies import fit_line
-from railopt.toolkit.transit.lean import inner_kernel, lean_kernel
 from railopt.toolkit.transit.network import UNLIMITED, Line, Network
 from railopt_annealing.chain import (
     Chain,

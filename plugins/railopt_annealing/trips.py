@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railopt.toolkit.compiled import Floats
-from railopt.toolkit.transit.lean import inner_kernel
+from railopt.toolkit.lean import inner_kernel
 from railopt.toolkit.transit.network import Network, distances
 from railopt_annealing.lanes import BYTES, below, least, load, lowest_bit, plus, store, weigh
 from railopt_annealing.routes import Routes

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Floats, Ints, kernel
+from railopt.toolkit.lean import lean_kernel
 from railopt.toolkit.timetable.grid import Network
 from railopt.toolkit.timetable.offers import departure_of, worth
-from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.boarding import admit, board, line_up
 from railopt_young.routing import Desk
 from railopt_young.schedule import NONE, Schedule, int64, offers_on, seat, unseat, vacate

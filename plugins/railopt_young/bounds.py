@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from railopt.toolkit.compiled import Floats, kernel
+from railopt.toolkit.lean import lean_kernel
 from railopt.toolkit.timetable.offers import departure_of, worth
-from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.boarding import admit, line_up
 from railopt_young.planner import Planner
 from railopt_young.routing import Desk, best_path

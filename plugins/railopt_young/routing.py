@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
+from railopt.toolkit.lean import lean_kernel
 from railopt.toolkit.timetable.grid import ANYWHERE, Network
 from railopt.toolkit.timetable.offers import Offers, departure_of
-from railopt.toolkit.transit.lean import lean_kernel
 from railopt_young.boarding import NOISE, Queue, admit, board, line_up
 from railopt_young.schedule import NONE, Schedule
 

@@ -8,9 +8,9 @@ import numpy as np
 from railopt.kinds.timetable import TimetablePlan
 from railopt.plugin import Declined
 from railopt.toolkit.compiled import Floats, Ints
+from railopt.toolkit.lean import lean_kernel
 from railopt.toolkit.timetable.grid import Departure, Grid, Network
 from railopt.toolkit.timetable.offers import Offers, departure_of
-from railopt.toolkit.transit.lean import lean_kernel
 
 NONE = -1
 MOST_PARTIES = 5_000_000

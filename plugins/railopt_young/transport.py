@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
-from railopt.toolkit.transit.lean import lean_kernel
+from railopt.toolkit.lean import lean_kernel
 from railopt_young.schedule import NONE
 
 

@@ -36,7 +36,7 @@ def test_the_derived_problem_is_an_ordinary_one(cli, tmp_path):
     )
     assert done.json["solution"]["objective"] == cli("solve", problem, "--json").json["objective"]
     assert cli("check", problem, solution).status == 0
-    assert "is the problem itself" in cli("locomotives", problem, "--save-problem", problem).err
+    assert "is read from there" in cli("locomotives", problem, "--save-problem", problem).err
 
 
 def test_the_load_of_one_locomotive_is_needed(cli):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.transit.lean import inner_kernel, lean_kernel
+from railopt.toolkit.lean import inner_kernel, lean_kernel
 from railopt.toolkit.transit.network import UNLIMITED, Line, Network
 from railopt.toolkit.transit.revised import Flows, RevisedNetwork
 
