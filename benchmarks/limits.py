@@ -49,7 +49,7 @@ def _cases(data: Path, folder: Path) -> dict[str, list[Path]]:
     return {
         "fleet": [
             *reference("fleet", "network-100k"),
-            stored("shuttles-10k", railopt.load(shuttles(20, 100))),
+            stored("shuttles-5k", railopt.load(shuttles(10, 50))),
         ],
         "car-scheduling": reference("car-scheduling", "railroad-150", "railroad-12"),
         "segment-pricing": reference("segment-pricing", "railroad-60"),

@@ -32,7 +32,8 @@ def solve(problem: FleetProblem, run: Run) -> Outcome:
     # To be rid of the artificial flow ranks above all else.
     costs = [np.repeat([0, 1], [real, network.nodes])]
     costs += [np.append(rank.cost, np.zeros(network.nodes, dtype=np.int64)) for rank in ranks]
-    block = max(32, math.isqrt(real))
+    # Pivots cost far more than pricing here, so blocks are wider than the usual square root.
+    block = max(32, 4 * math.isqrt(real))
     for cost in _stacked(costs, longest_cycle):
         arcs.cost[:] = cost
         finished = optimise(arcs, tree, block, stop_flag(run)) != NONE

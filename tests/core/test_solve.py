@@ -100,6 +100,15 @@ def test_a_fault_names_the_solver(problem, best, answer, message):
         railopt.solve(problem, solver(lambda *_: answer(best)))
 
 
+@pytest.mark.parametrize("cars", [math.nan, math.inf, -1.0, 1e300, None, "1", True])
+def test_a_record_is_held_to_its_schema_like_a_document(cars):
+    problem = railopt.example("railroad-6-pricing")
+    plan = railopt.solve(problem).plan
+    offers = (dataclasses.replace(plan.offers[0], cars=cars), *plan.offers[1:])
+    verdict = railopt.check(problem, dataclasses.replace(plan, offers=offers))
+    assert {violation.rule for violation in verdict.violations} == {"schema"}
+
+
 def test_changing_the_problem_is_a_fault():
     def vandal(problem, run):
         object.__setattr__(problem.trips[0], "min_cars", 0)

@@ -3,7 +3,7 @@
 import functools
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from itertools import chain, repeat
+from itertools import repeat
 from operator import attrgetter, is_
 from typing import Any, TypeVar
 
@@ -31,28 +31,6 @@ def dump(instance: Any) -> dict[str, Any]:
         if field.required or not _is_default(value, field):
             document[field.name] = write_cell(field, value)
     return document
-
-
-def is_built(cls: Any, *instances: Any) -> bool:
-    """Whether records are already as `build` would make them: immutable, in Python's own types."""
-    if not {*map(type, instances)} <= {cls}:
-        return False
-    for field in columns(cls):
-        values = [
-            value for value in map(attrgetter(field.attribute), instances) if value is not None
-        ]
-        if field.is_list or field.type == "table":
-            if not {*map(type, values)} <= {tuple}:
-                return False
-            values = list(chain.from_iterable(values))
-        if field.type == "table":
-            if not is_built(field.row, *values):
-                return False
-        elif not {*map(type, values)} <= {
-            int if field.type == "clock" else _READERS.get(field.type)
-        }:
-            return False
-    return True
 
 
 def write_cell(field: Column, value: Any) -> Any:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from railopt.core.codec import build, dump, is_built, plain
+from railopt.core.codec import build, dump, plain
 from railopt.core.collector import uncollected
 from railopt.core.errors import Breach, SolverFault, name_place
 from railopt.core.kind import Kind, Score, Violation
 from railopt.core.numbers import close, format_number, relative_gap
 from railopt.core.problem import Problem
-from railopt.core.validation import schema_flaws
+from railopt.core.validation import is_sound, schema_flaws
 
 Bound = float | Sequence[float]
 
@@ -39,6 +39,14 @@ class Progress:
 @uncollected()
 def inspect_plan(kind: Kind, problem: Problem, plan: Any) -> tuple[Any, list[Violation]]:
     """A plan as an immutable record (None if it is malformed), and the rules that it breaks."""
+    plan = plan if is_sound(kind.plan, [plan]) else _rebuilt(kind, plan)
+    if isinstance(plan, list):
+        return None, plan
+    return plan, list(islice(kind.violations(problem, plan), MOST_VIOLATIONS))
+
+
+def _rebuilt(kind: Kind, plan: Any) -> Any:
+    """A plan in any form as its record, or the list of its departures from the schema."""
     try:
         if isinstance(plan, kind.plan):
             document = dump(plan)
@@ -47,11 +55,10 @@ def inspect_plan(kind: Kind, problem: Problem, plan: Any) -> tuple[Any, list[Vio
         else:
             raise TypeError(f"expected a {kind.plan.__name__}, not {plan!r:.60}")
     except (AttributeError, TypeError, ValueError) as error:
-        return None, [Violation("schema", str(error))]
+        return [Violation("schema", str(error))]
     if flaws := schema_flaws(kind.plan, document):
-        return None, [Violation("schema", f"{name_place(f.place)}: {f.message}") for f in flaws]
-    copy = plan if is_built(kind.plan, plan) else build(kind.plan, document)
-    return copy, list(islice(kind.violations(problem, copy), MOST_VIOLATIONS))
+        return [Violation("schema", f"{name_place(f.place)}: {f.message}") for f in flaws]
+    return build(kind.plan, document)
 
 
 class Incumbent:

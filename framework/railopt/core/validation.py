@@ -3,18 +3,21 @@
 import functools
 import math
 import re
-from collections.abc import Iterator, Mapping
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
+from operator import attrgetter
 from typing import Any
 
 import jsonschema_rs
 
+from railopt.core.codec import write_cell
 from railopt.core.errors import MOST_FLAWS, Flaw, Place, suggest
 from railopt.core.numbers import CLOCK_PATTERN
 from railopt.core.records import Column, columns
 from railopt.core.schema import record_schema
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_OWN_TYPES = {"text": str, "integer": int, "number": float, "boolean": bool, "clock": int}
 _NOUNS = {
     "string": "text (in quotes)",
     "integer": "a whole number",
@@ -45,7 +48,7 @@ def schema_flaws(cls: Any, document: Any) -> list[Flaw]:
 
 
 def _departures(cls: Any, document: Any, place: Place) -> Iterator[Flaw]:
-    if _passes(cls, document):
+    if _passes(_fast_validator(cls), document):
         return
     if not isinstance(document, dict):
         yield Flaw(place, f"must be {_NOUNS['object']}, not {_shown(document)}")
@@ -66,11 +69,45 @@ def _fast_validator(cls: Any) -> Any:
     return jsonschema_rs.Draft202012Validator(record_schema(cls))
 
 
-def _passes(cls: Any, document: Any) -> bool:
+@functools.cache
+def _column_validator(cls: Any, name: str) -> Any:
+    cell = record_schema(cls)["properties"][name]
+    return jsonschema_rs.Draft202012Validator({"type": "array", "items": cell})
+
+
+def _passes(validator: Any, value: Any) -> bool:
     try:
-        return bool(_fast_validator(cls).is_valid(document))
+        return bool(validator.is_valid(value))
     except ValueError:  # a value that JSON does not have
         return False
+
+
+def is_sound(cls: Any, records: Sequence[Any]) -> bool:
+    """Whether records are immutable, in Python's own types, and pass their schema as they are.
+
+    This goes a column at a time, and is much quicker than writing them out. False decides nothing.
+    """
+    if not {*map(type, records)} <= {cls}:
+        return False
+    for field in columns(cls):
+        cells = values = list(map(attrgetter(field.attribute), records))
+        if field.default is None and not field.required:
+            cells = values = [value for value in values if value is not None]
+        if field.is_list or field.type == "table":
+            if not {*map(type, values)} <= {tuple}:
+                return False
+            cells = list(chain.from_iterable(values))
+        if field.type == "table":
+            if field.schema or not is_sound(field.row, cells):
+                return False
+            continue
+        if not {*map(type, cells)} <= {_OWN_TYPES.get(field.type)}:
+            return False
+        if field.type == "clock":
+            values = [write_cell(field, value) for value in set(values)]
+        if not _passes(_column_validator(cls, field.name), values):
+            return False
+    return True
 
 
 def _explained(
