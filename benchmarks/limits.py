@@ -26,7 +26,8 @@ def measure(data: Path, quick: bool) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         for kind, paths in _cases(data, Path(folder)).items():
             problems = {path: railopt.load(path) for path in paths}
-            small = next(e.name for e in examples().values() if e.kind == kind and e.optimum)
+            listed = (e for e in examples().values() if e.kind == kind and e.listed)
+            small = [example.name for example in listed if example.optimum][-1]
             for solver in solvers(kind)[: 1 if quick else None]:
                 run_railopt("solve", small, "--solver", solver.name)  # compiles
                 declines = solver.declines or (lambda _: None)

@@ -21,7 +21,7 @@ class Standing:
         self.trips, self.cars, self.cost = freight.NO_TRIPS, np.zeros(0), math.inf
         self.prices, self.price_bound, self.bound = railroad.no_prices(), -math.inf, -math.inf
         self.details: dict[str, Any] = {}
-        self._reported, self._next_report = math.inf, 0.0
+        self._reported, self._reported_prices, self._next_report = math.inf, self.prices, 0.0
         self._repairer = Repairer(railroad, run.threads, stop_flag(run))
 
     @property
@@ -58,7 +58,9 @@ class Standing:
         self._report_if_due()
 
     def outcome(self) -> Outcome:
-        return Outcome(self._plan() if self.cost < math.inf else None, details=self.details)
+        told = self.cost == self._reported and self.prices is self._reported_prices
+        plan = None if told or self.cost == math.inf else self._plan()
+        return Outcome(plan, details=self.details)
 
     def _report_if_due(self) -> None:
         run, began = self.run, self.run.elapsed
@@ -66,7 +68,7 @@ class Standing:
             return
         if began >= self._next_report or self.cost - self.bound <= run.gap * abs(self.cost):
             run.report(self._plan())
-            self._reported = self.cost
+            self._reported, self._reported_prices = self.cost, self.prices
             self._next_report = began + REPORT_SPACING * (run.elapsed - began)
 
     def _plan(self) -> freight.FreightPlan:
