@@ -83,6 +83,7 @@ def _deadline(solver: str, path: Path, limits: tuple[int, ...]) -> Figure:
 
 def _interrupt(problem: railopt.Problem, path: Path, output: Path) -> Figure:
     output.unlink(missing_ok=True)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     words = ["-m", "railopt", "solve", path, "--time-limit", "600", "-o", output]
     quiet = subprocess.DEVNULL
     with subprocess.Popen([sys.executable, *words], stdout=quiet, stderr=quiet) as process:
