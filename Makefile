@@ -1,16 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test test-slow bytecode lint benchmarks
 
 demo: .venv/installed
 	$(BIN)/railopt demo
 	@$(BIN)/railopt solve corridor -o demo-report.html > /dev/null
 	@echo "Open demo-report.html in a browser to see a plan with its pictures."
 
-test: .venv/installed-test
+test: bytecode
+	$(PYTEST) -m "not slow"
+
+test-slow: bytecode
+	$(PYTEST) -m slow
+
+# Tests start many processes, and each would compile the source where Python writes no bytecode.
+bytecode: .venv/installed-test
 	@$(BIN)/python -m compileall -q framework formats plugins conformance
-	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import railopt
 from benchmarks.harness import Figure, expected, run_railopt
-from railopt_conformance.cases.fleet import shuttles
+from railopt.kinds.fleet.generator import shuttles
 
 
 def measure(data: Path, quick: bool) -> Iterator[Figure]:
@@ -37,8 +37,6 @@ def measure(data: Path, quick: bool) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "shuttles.json")
         for routes in (10, 100) if quick else (1000, 10_000):
-            railopt.save(railopt.load(shuttles(routes // 5, routes)), file)
+            railopt.save(shuttles(routes // 5, routes), file)
             run = run_railopt("solve", file)
-            assert run.status == 0
-            measured = f"{run.seconds:.1f} s, {run.megabytes:,.0f} MB"
-            yield Figure(f"Growth: {100 * routes:,} trips, whole process", measured)
+            yield Figure(f"Growth: {100 * routes:,} trips, whole process", run.cost)

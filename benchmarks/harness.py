@@ -29,10 +29,18 @@ class Process:
     megabytes: float
     status: int
     output: str
+    #: What it wrote to standard error.
+    remarks: str
 
     @property
     def json(self) -> Any:
         return json.loads(self.output)
+
+    @property
+    def cost(self) -> str:
+        """Time and memory as a figure. A run that failed has none."""
+        assert self.status == 0, self.remarks
+        return f"{self.seconds:.1f} s, {self.megabytes:,.0f} MB"
 
 
 def run_python(*words: object) -> Process:
@@ -43,12 +51,21 @@ def run_python(*words: object) -> Process:
     )
     text, _, last = done.stdout.rstrip().rpartition("\n")
     seconds, megabytes, status = json.loads(last)
-    return Process(seconds, megabytes, status, text)
+    return Process(seconds, megabytes, status, text, done.stderr)
 
 
 def run_railopt(*words: object) -> Process:
     """The whole `railopt` process, as a user would start it. Give paths in full."""
     return run_python("-m", "railopt", *words)
+
+
+def run_compiled(*words: object) -> Process:
+    """As `run_railopt`, but a run that compiles is made again."""
+    for _ in range(3):
+        process = run_railopt(*words)
+        if "Compiling" not in process.remarks:
+            break
+    return process
 
 
 def expected(path: Path) -> dict[str, Any]:

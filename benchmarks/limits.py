@@ -1,7 +1,7 @@
 """Each solver takes the largest case that it accepts, in a process of its own, with limits of 2 and
 6 seconds; the later ending is shown. The clock covers imports, model building and the core's check,
-and not the reading of the file. Then each default solver that searches is sent Ctrl-C 10 seconds
-after its process starts, and the plan in its `-o` file is checked."""
+and not compiling or the reading of the file. Then each default solver that searches is sent Ctrl-C
+10 seconds after its process starts, and the plan in its `-o` file is checked."""
 
 import signal
 import subprocess
@@ -12,10 +12,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import railopt
-from benchmarks.harness import Figure, run_railopt
+from benchmarks.harness import Figure, run_compiled
+from railopt.kinds.fleet.generator import shuttles
 from railopt.kinds.line_timing.generator import random_line
-from railopt.plugin import examples, solvers
-from railopt_conformance.cases.fleet import shuttles
+from railopt.plugin import solvers
 
 LIMITS = (2, 6)
 INTERRUPT_AFTER = 10
@@ -26,10 +26,7 @@ def measure(data: Path, quick: bool) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         for kind, paths in _cases(data, Path(folder)).items():
             problems = {path: railopt.load(path) for path in paths}
-            listed = (e for e in examples().values() if e.kind == kind and e.listed)
-            small = [example.name for example in listed if example.optimum][-1]
             for solver in solvers(kind)[: 1 if quick else None]:
-                run_railopt("solve", small, "--solver", solver.name)  # compiles
                 declines = solver.declines or (lambda _: None)
                 path = next(path for path in paths if not declines(problems[path]))
                 yield _deadline(solver.name, path, LIMITS[: 1 if quick else None])
@@ -50,7 +47,7 @@ def _cases(data: Path, folder: Path) -> dict[str, list[Path]]:
     return {
         "fleet": [
             *reference("fleet", "network-100k"),
-            stored("shuttles-5k", railopt.load(shuttles(10, 50))),
+            stored("shuttles-5k", shuttles(10, 50)),
         ],
         "car-scheduling": reference("car-scheduling", "railroad-150", "railroad-12"),
         "segment-pricing": reference("segment-pricing", "railroad-60"),
@@ -71,10 +68,8 @@ def _name(path: Path) -> str:
 
 
 def _deadline(solver: str, path: Path, limits: tuple[int, ...]) -> Figure:
-    found = [
-        run_railopt("solve", path, "--solver", solver, "--time-limit", limit, "--json").json
-        for limit in limits
-    ]
+    words = ["solve", path, "--solver", solver, "--json", "--time-limit"]
+    found = [run_compiled(*words, limit).json for limit in limits]
     late = max(one["seconds"] - limit for one, limit in zip(found, limits, strict=True))
     ending = f"{late:.2f} s late" if late > 0 else "early"
     statuses = ", ".join(one["status"] for one in found)

@@ -91,7 +91,7 @@ def _whole_model(cases: Path, seeds: list[int], seconds: float) -> Iterator[Figu
 def _growth(sizes: list[int], seconds: float) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         for stations in sizes:
-            railopt.save(railopt.load(city(stations)), path := Path(folder, "city.json"))
+            railopt.save(city(stations), path := Path(folder, "city.json"))
             [run] = _solve(path, "annealing", [0], seconds)
             what = f"Growth: the whole model on {stations} stations, with a limit of {seconds} s"
             yield Figure(what, f"{_costs([run])}, {run.megabytes:.0f} MB")

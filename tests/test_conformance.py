@@ -12,6 +12,8 @@ from railopt.plugin import Outcome, Solver, solvers
 from railopt_conformance import conform
 from railopt_conformance.checks import CHECKS
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("solver", solvers(), ids=lambda solver: f"{solver.kind}/{solver.name}")
 def test_built_in_solver_conforms(solver):

@@ -18,8 +18,15 @@ _HARMLESS_BYTES = 1 << 24
 
 # The last three are how zipfile reports a password, an unknown method and a garbled name.
 _DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error, EOFError, OverflowError),
-    *(RuntimeError, NotImplementedError, ValueError),
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    struct.error,
+    EOFError,
+    OverflowError,
+    RuntimeError,
+    NotImplementedError,
+    ValueError,
 )
 
 

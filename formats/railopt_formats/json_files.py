@@ -9,7 +9,7 @@ from typing import Any
 from railopt import InputError, Problem
 from railopt.plugin import Format, Reading, Result, hookimpl, replacing
 from railopt_formats.json_values import tidy
-from railopt_formats.messages import warn_of_lookalikes
+from railopt_formats.lookalikes import warn_of_lookalikes
 from railopt_formats.text import read_text
 
 MOST_NESTING = 32
@@ -82,6 +82,16 @@ def write(subject: Problem | Result, path: Path, _: Path | None) -> None:
         stream.write(("".join(_pieces(subject.to_dict(), "")) + "\n").encode())
 
 
+def holds_problem(path: Path) -> bool:
+    text = ""
+    try:
+        document = parse(text := read_text(path) if path.is_file() else "")
+    except ValueError:
+        return '"kind"' in text and '"status"' not in text  # one that is being edited
+    keys = document.keys() if isinstance(document, dict) else set()
+    return {"kind", "version"} <= keys and keys.isdisjoint(("plan", "status", "problem"))
+
+
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
@@ -102,4 +112,13 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
 @hookimpl
 def railopt_formats() -> list[Format]:
     summary = "a problem or a solution, as its schema states it"
-    return [Format(name="json", summary=summary, suffixes=(".json",), read=read, write=write)]
+    return [
+        Format(
+            name="json",
+            summary=summary,
+            suffixes=(".json",),
+            read=read,
+            write=write,
+            holds_problem=holds_problem,
+        )
+    ]

@@ -1,22 +1,17 @@
 """What the readers say in common."""
 
-import logging
 import os
 import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from railopt import InputError
-from railopt.plugin import columns, kinds, suggest
-
-log = logging.getLogger("railopt")
+from railopt.plugin import suggest
 
 MOST_ERRORS = 20
 
+_SAME = {"from": "origin", "origin": "from", "to": "destination", "destination": "to"}
 _WORDS = re.compile(r"[^\W_]+")
 
 
@@ -41,12 +36,19 @@ def title_of(path: Path) -> str:
     return Path(name).stem.encode(errors="replace").decode()
 
 
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """As `suggest`, but nothing where no name is near: for what may not be a slip at all."""
+    hint = suggest(word, known)
+    return hint if hint.endswith("?") else ""
+
+
 def rename_or(name: str, spare: Iterable[str], cure: str) -> str:
     """The end of a message that a column or sheet is missing: which to rename, or else `cure`."""
     spare = list(spare)
-    alike = [each for each in spare if is_akin(name, each)]
-    hint = f"; did you mean {alike[0]!r:.60}?" if len(alike) == 1 else suggest(name, alike or spare)
-    return f"{hint} Then rename it" if hint.endswith("?") else cure
+    alike = [each for each in spare if is_akin(name, each) or _SAME.get(each.casefold()) == name]
+    if len(alike) == 1:
+        return f"; did you mean {alike[0]!r:.60}? Then rename it"
+    return f"{hint} Then rename it" if (hint := did_you_mean(name, alike or spare)) else cure
 
 
 def is_akin(name: str, heading: str) -> bool:
@@ -55,39 +57,3 @@ def is_akin(name: str, heading: str) -> bool:
         word == name or (len(word) > 2 and name.startswith(word[:5]))
         for word in _WORDS.findall(heading[:200].casefold())
     )
-
-
-def warn_of_lookalikes(document: Any, source: str) -> None:
-    """Warn of ids that differ only in case or spacing, where no table has to list them.
-
-    Anywhere else such a slip is an unknown id, which validation refuses. The document has not
-    been validated yet, so it may hold anything.
-    """
-    kind = kinds().get(str(document.get("kind"))) if isinstance(document, Mapping) else None
-    spellings: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for table, ids in _open_ids(kind.problem, document).items() if kind else ():
-        for name in ids:
-            likeness = "".join(unicodedata.normalize("NFKC", name).casefold().split())
-            spellings[table, likeness].append(name)
-    alike = ((table, names) for (table, _), names in spellings.items() if len(names) > 1)
-    for table, names in islice(alike, MOST_ERRORS):
-        log.warning(
-            "%s: %s differ only in case or spacing, but count as separate %s; "
-            "if they are one, spell them alike",
-            *(source, " and ".join(map(repr, names[:4])), table.replace("_", " ")),
-        )
-
-
-def _open_ids(problem: type, document: Mapping[str, Any]) -> dict[str, dict[str, None]]:
-    """For each table that need not list its ids, those in use, in order of appearance."""
-    tables = [table for table in columns(problem) if table.type == "table"]
-    fields = [(table.name, field) for table in tables for field in columns(table.row)]
-    found: dict[str, dict[str, None]] = {f.ref: {} for _, f in fields if f.open_ref}
-    for table, field in fields:
-        ids, rows = found.get(table if field.key else field.ref), document.get(table)
-        if ids is not None and isinstance(rows, list):
-            cells = [row.get(field.name) for row in rows if isinstance(row, dict)]
-            if field.is_list:
-                cells = [item for cell in cells if isinstance(cell, list) for item in cell]
-            ids.update({cell: None for cell in cells if isinstance(cell, str)})
-    return found

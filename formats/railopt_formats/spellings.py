@@ -38,6 +38,14 @@ def fold(name: str) -> str:
     return "".join(filter(str.isalnum, _plain(name)))
 
 
+def trim(text: str) -> str:
+    """Less what nobody sees: outer spaces, no-break ones, and accents stored apart from letters."""
+    if text.isascii():
+        return text.strip()
+    text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
+    return text.strip().strip("\u200b\ufeff").strip()
+
+
 def _plain(text: str) -> str:
     """In lower case, with single ordinary spaces, and ordinary digits for full-width ones."""
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")

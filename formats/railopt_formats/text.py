@@ -30,21 +30,22 @@ _WINDOWS = {
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """The text of a file, which may be gzipped. See `decode`."""
-    return decode(read_bytes(path), str(path), encoding)
-
-
-def decode(data: bytes, source: str, encoding: str | None = None) -> str:
-    """Text without its byte-order mark, and with its line ends as they were.
+    """The text of a file, which may be gzipped, without its byte-order mark. Line ends stay.
 
     The encoding is the one that the bytes mark, else `encoding`, else UTF-8. What is not UTF-8
-    either is read as Windows-1252, with a warning that names `source` and shows the guess.
+    either is read as Windows-1252, with a warning that names the file and shows the guess.
     """
-    return "".join(decode_stream(io.BytesIO(data), source, encoding))
+    return "".join(decode_stream(io.BytesIO(read_bytes(path)), str(path), encoding))
+
+
+def first_lines(path: Path) -> list[str]:
+    """Enough of a file to tell its format by, whatever its encoding."""
+    data = read_bytes(path)[: 1 << 12]
+    return data.decode(marked_encoding(data) or "utf-8", "replace").lstrip("\ufeff").splitlines()
 
 
 def decode_stream(stream: IO[bytes], source: str, encoding: str | None = None) -> Iterator[str]:
-    """`decode`, a piece at a time, for a file too large to hold."""
+    """`read_text`, a piece at a time, for a file too large to hold."""
     data = stream.read(_PIECE_BYTES)
     encoding = marked_encoding(data) or encoding or "utf-8"
     decoder = _decoder(encoding, source)
@@ -97,8 +98,6 @@ def _decoder(encoding: str, source: str) -> codecs.IncrementalDecoder:
 def _warn_of_guess(source: str, first_line: int, text: str, at: int) -> None:
     before = re.split(r'[,;"\t\r\n]', text[max(0, at - 20) : at])[-1]
     after = re.split(r'[,;"\t\r\n]', text[at : at + 20])[0]
-    log.warning(
-        "%s: line %d is not UTF-8, so it is read as Windows-1252: %r. "
-        "If that looks wrong, save the file as UTF-8",
-        *(source, first_line + text.count("\n", 0, at), before + after),
-    )
+    line = first_line + text.count("\n", 0, at)
+    guess = f"line {line} is not UTF-8, so it is read as Windows-1252: {before + after!r}"
+    log.warning("%s: %s. If that looks wrong, save the file as UTF-8", source, guess)

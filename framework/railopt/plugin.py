@@ -17,6 +17,7 @@ from railopt.core.errors import Flaw, Place, suggest
 from railopt.core.extensions import Chart, Command, Format, Reading
 from railopt.core.hooks import hookimpl
 from railopt.core.kind import Example, Kind, Score, Violation
+from railopt.core.limits import available_cores, check_limits
 from railopt.core.numbers import (
     close,
     counted,
@@ -30,9 +31,8 @@ from railopt.core.records import Clock, Column, column, columns, record
 from railopt.core.registry import charts, examples, kinds, solvers, using
 from railopt.core.results import Reply, Result
 from railopt.core.run import Run
-from railopt.core.selection import Declined, choose_solver
+from railopt.core.selection import Declined, choose_solver, find_solver, solver_options
 from railopt.core.solver import Outcome, Solver
-from railopt.core.solving import available_cores, check_limits
 from railopt.core.tables import cell_text
 from railopt.core.worker import Worker
 
@@ -70,6 +70,7 @@ __all__ = [
     "columns",
     "counted",
     "examples",
+    "find_solver",
     "format_clock",
     "format_number",
     "hookimpl",
@@ -85,6 +86,7 @@ __all__ = [
     "round_up",
     "slack",
     "solution_from",
+    "solver_options",
     "solvers",
     "suggest",
     "using",

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.lean import inlined_kernel
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import inlined_kernel
 from railopt.toolkit.transit.network import Line, Network
 from railopt_annealing.routes import Routes, copy_route, count_routes, routes_of, same_route
 

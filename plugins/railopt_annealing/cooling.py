@@ -8,7 +8,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from railopt.plugin import Run, close
-from railopt.toolkit.compiled import Flag, stop_flag
+from railopt.toolkit.arrays import Flag
+from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.transit.network import Line
 from railopt_annealing.chain import Chain
 from railopt_annealing.routes import Routes
@@ -41,7 +42,8 @@ def cool(
     moves: int,
     seconds: float,
     bound: float,
-    after_stage: Callable[[int], None],
+    warmth: float = 1.0,
+    after_stage: Callable[[int], None] = lambda _: None,
 ) -> tuple[int, bool]:
     """Cool over so many `moves` a chain or so many `seconds`, whichever run out first.
 
@@ -51,7 +53,7 @@ def cool(
     stages = min(max(moves // 500, _FEWEST_STAGES), _STAGES)
     effort = searches[0].move_effort * math.ceil(len(chains) / run.threads)
     stage = max(1, min(moves // stages, _STAGE_EFFORT // effort))
-    seeds, stop, thermostat = np.random.default_rng(run.seed), stop_flag(run), Thermostat()
+    seeds, stop, thermostat = np.random.default_rng(run.seed), stop_flag(run), Thermostat(warmth)
     began, done, selections, hurried, progress = run.elapsed, 0, 0, False, 0.0
     # Summed since the last selection, since one stage's cost is mostly chance.
     costs = np.zeros(len(chains))

@@ -1,7 +1,7 @@
 """Where even the most service allowed leaves no room, some passengers go another way."""
 
-from railopt.toolkit.compiled import Floats
-from railopt.toolkit.lean import inner_kernel
+from railopt.toolkit.arrays import Floats
+from railopt.toolkit.compiled import inner_kernel
 from railopt.toolkit.transit.network import Network
 from railopt_annealing.loading import BACK, OUT, WAITING, Paths, count_sections, load
 from railopt_annealing.routes import Routes

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.lean import inner_kernel
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import inner_kernel
 from railopt.toolkit.transit.network import Network
 from railopt_annealing.routes import Routes
 

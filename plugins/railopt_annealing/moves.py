@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from railopt.toolkit.lean import inlined_kernel, inner_kernel
+from railopt.toolkit.compiled import inlined_kernel, inner_kernel
 from railopt.toolkit.transit.network import Network
 from railopt_annealing.routes import (
     REACH,

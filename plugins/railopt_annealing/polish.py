@@ -49,7 +49,7 @@ def polished(design: Design, run: Run[Any]) -> Design:
 def _trimmed(design: Design) -> list[Line]:
     """Without the routes and ends of routes that nobody rides, where no rule needs them."""
     revised, network = design.revised, design.revised.network
-    ridden = revised.by_section(revised.loads(design.flows)) > 0
+    riders = revised.by_line(revised.loads(design.flows))
     spare = len(revised.lines) - network.min_routes
     calls = Counter(stop for line in revised.lines for stop in line.stops)
 
@@ -60,7 +60,7 @@ def _trimmed(design: Design) -> list[Line]:
         return True
 
     lines = []
-    for line, used in zip(revised.lines, np.split(ridden, revised.first[1:-1]), strict=False):
+    for line, used in zip(revised.lines, riders, strict=True):
         if spare > 0 and not used.any() and release(line.stops):
             spare -= 1
             continue
@@ -99,10 +99,10 @@ def _thinned(design: Design, trials: int, run: Run[Any]) -> Design:
 def _cuts(design: Design) -> Iterator[tuple[float, int, Line]]:
     """Lines with a vehicle fewer somewhere, each with its number and the passengers displaced."""
     revised, network = design.revised, design.revised.network
-    peak = revised.by_section(revised.loads(design.flows), np.maximum)
+    peaks = revised.by_line(revised.loads(design.flows), np.maximum)
     for number, line in enumerate(revised.lines):
         room = network.capacity * (np.array(line.frequencies) - 1)
-        displaced = peak[revised.first[number] : revised.first[number + 1]] - room
+        displaced = peaks[number] - room
         for start, end in line.stretches(-1, network.max_frequency):
             # Where nobody is displaced, fitting has already weighed the cut.
             if (most := displaced[start:end].max()) > 0:

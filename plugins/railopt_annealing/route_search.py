@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag
-from railopt.toolkit.lean import inlined_kernel, lean_kernel
+from railopt.toolkit.arrays import Flag
+from railopt.toolkit.compiled import inlined_kernel, lean_kernel
 from railopt.toolkit.transit.network import Line, Network
 from railopt_annealing.chain import (
     Chain,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Bools, Floats, Ints
-from railopt.toolkit.lean import inlined_kernel
+from railopt.toolkit.arrays import Bools, Floats, Ints
+from railopt.toolkit.compiled import inlined_kernel
 from railopt.toolkit.transit.network import Line, Network
 
 #: The most stops that one step of a move adds or removes.

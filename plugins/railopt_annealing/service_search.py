@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag, Floats, Ints
-from railopt.toolkit.lean import inner_kernel, lean_kernel
-from railopt.toolkit.transit.frequencies import fit_line
+from railopt.toolkit.arrays import Flag, Floats, Ints
+from railopt.toolkit.compiled import inner_kernel, lean_kernel
+from railopt.toolkit.transit.frequencies import fit_line, wait_cost
 from railopt.toolkit.transit.network import UNLIMITED, Line, Network
 from railopt_annealing.chain import (
     Chain,
@@ -138,7 +138,7 @@ def _standing(
         for section in range(count_sections(routes, slot)):
             following = stops[section + 1 if section + 1 < length else 0]
             paths.minutes[slot, section] = network.minutes[stops[section], following]
-            paths.wait_cost[slot, section] = _wait_cost(network, routes.guide[slot])
+            paths.wait_cost[slot, section] = wait_cost(network, routes.guide[slot])
     if faults > limit[0]:
         return (faults, np.inf), 0
 
@@ -148,16 +148,11 @@ def _standing(
         for slot in range(len(routes.length)):
             for section in range(count_sections(routes, slot)):
                 frequency = float(service.frequencies[0, slot, section])
-                paths.wait_cost[slot, section] = _wait_cost(network, frequency)
+                paths.wait_cost[slot, section] = wait_cost(network, frequency)
         second = _carry(network, service, routes, service.frequencies[1], most)
         if second[0] == 0 and second[1] < first[1]:
             return (faults, building + second[1]), 1
     return (faults + first[0], building + first[1]), 0
-
-
-@inner_kernel
-def _wait_cost(network: Network, frequency: float) -> float:
-    return min(network.headway_cost / frequency, network.most_wait_cost)
 
 
 @inner_kernel

@@ -11,20 +11,21 @@ from railopt.toolkit.transit.bounds import lower_bound, obstacle
 from railopt.toolkit.transit.cover import first_lines
 from railopt.toolkit.transit.designs import Design, fitted
 from railopt.toolkit.transit.network import Network, lines_of, network_of
+from railopt_annealing.budget import budget_for
 from railopt_annealing.chain import Chain, chain_from
 from railopt_annealing.cooling import Search, cool, leader
 from railopt_annealing.options import Options
 from railopt_annealing.polish import carried, polished
 from railopt_annealing.route_search import RouteSearch
 from railopt_annealing.service_search import ServiceSearch
+from railopt_annealing.sketch import sketched
 from railopt_annealing.trips import tariff_for
 
-# Efforts are nominal nanoseconds, which do not depend on the machine or its load.
-_UNLIMITED_EFFORT = 15 * 10**9
 _MOST_SLOTS = 5_000
-_MOST_CHAINS = 64
-# For each station and link. A chain that cools more slowly than this ends little better.
-_AMPLE_MOVES = 1500
+# With fewer stations, a move costs little more than it does on a sketch.
+_FEWEST_SKETCHED = 40
+# A sketch's share of the search. The rest is cooler, so as to keep what it found.
+_SKETCH_SHARE, _SKETCH_WARMTH = 0.5, 0.1
 
 
 def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
@@ -32,13 +33,12 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
     if reason := obstacle(problem, network):
         return Outcome(infeasible=reason)
     bound = lower_bound(network)
-    began = run.elapsed
     design = _start(problem, network, run)
-    plan = None if design.faults else design.plan(problem)
-    # Leave time to make the last plan like the first, and to polish it where vehicles fill.
-    reserve = 1.5 * (run.elapsed - began)
+    began = run.elapsed
+    run.report(None if design.faults else design.plan(problem), bound)
+    # Leave time to make and check the last plan like the first, and to polish it if vehicles fill.
+    reserve = 1.5 * max(run.elapsed - began, _check_effort(network) / 1e9)
     reserve += 0.05 * min(run.remaining, 60) * math.isfinite(network.capacity)
-    run.report(plan, bound)
     moves, hurried = 0, False
     if not run.should_stop and (design.faults or design.cost > bound):
         design, moves, hurried = _anneal(problem, run, design, bound, reserve)
@@ -56,27 +56,48 @@ def _anneal(
     network = start.revised.network
     slots = _count_slots(network, start)
     new_search = _search_for(network, start, slots)
-    count, moves = _budget(network, new_search().move_effort, run)
-    searches = [new_search() for _ in range(count)]
+    search = new_search()
+    budget = budget_for(network, search.move_effort, run)
+    moves, warmth, hurried = budget.moves, 1.0, False
+
+    def seconds_left() -> float:
+        return max(run.remaining - reserve, run.remaining / 2)
+
+    large = budget.scant and len(network.major) >= _FEWEST_SKETCHED
+    if large and isinstance(search, ServiceSearch):
+        effort, seconds = _SKETCH_SHARE * budget.effort, _SKETCH_SHARE * seconds_left()
+        sketch, hurried = sketched(start, run, slots, budget.chains, effort, seconds)
+        if sketch is not start and not sketch.faults:
+            moves, warmth = math.ceil((1 - _SKETCH_SHARE) * moves), _SKETCH_WARMTH
+        start = sketch
+        if run.should_stop:
+            return start, 0, hurried
+    searches = [new_search() for _ in range(budget.chains)]
     chains = [chain_from(network, start.lines, slots) for _ in searches]
-    reporter = _Reporter(problem, network, run, searches[0], chains)
-    moves, hurried = cool(
+    reporter = _Reporter(problem, network, run, search, chains)
+    moves, cut_short = cool(
         searches,
         chains,
         run,
         moves=moves,
-        seconds=max(run.remaining - reserve, run.remaining / 2),
+        seconds=seconds_left(),
         bound=bound,
+        warmth=warmth,
         after_stage=reporter.now_and_then,
     )
     best = reporter.design(exact=True)
-    return start if start.beats(best) else best, moves * len(chains), hurried
+    return start if start.beats(best) else best, moves * len(chains), hurried or cut_short
 
 
 def _start(problem: NetworkDesignProblem, network: Network, run: Run[Options]) -> Design:
     if run.start is None:
         return fitted(network, first_lines(network, Random(run.seed), lambda: run.should_stop))
     return carried(network, lines_of(problem, run.start.routes), run, exact=False)
+
+
+def _check_effort(network: Network) -> int:
+    """Making and checking a plan takes some 25 microseconds a journey."""
+    return 25_000 * int((network.demand > 0).sum())
 
 
 def _count_slots(network: Network, start: Design) -> int:
@@ -97,21 +118,6 @@ def _search_for(network: Network, start: Design, slots: int) -> Callable[[], Sea
     return partial(ServiceSearch, network, slots)
 
 
-def _budget(network: Network, move_effort: int, run: Run[Options]) -> tuple[int, int]:
-    """The chains, and the moves of each. Given a time limit, all but small problems use it up."""
-    size = max(1, len(network.major) * int(network.degree.sum()) // 2)
-    ample, threads = _AMPLE_MOVES * size, min(run.threads, _MOST_CHAINS)
-    if run.options.moves:
-        return threads, run.options.moves
-    if run.time_limit is None:
-        return threads, max(100, min(ample, _UNLIMITED_EFFORT // move_effort))
-    # Time beyond an ample cooling is better spent on more chains, and on choosing among them.
-    wanted = ample * max(1, size // 25)
-    affordable = min(wanted, run.time_limit * 1e9 / move_effort)
-    each = max(1, min(int(affordable / (2 * ample)), _MOST_CHAINS // threads))
-    return threads * each, wanted // each
-
-
 class _Reporter:
     """Turns the leading routes into a plan, at steps that the clock has no part in."""
 
@@ -125,8 +131,8 @@ class _Reporter:
     ) -> None:
         self._problem, self._network, self._run = problem, network, run
         self._search, self._chains = search, chains
-        # Checking a plan takes some 25 microseconds a journey, and may have 2% of the time.
-        effort = max(5 * 10**8, 50 * 25_000 * int((network.demand > 0).sum()))
+        # Checking plans may have 2% of the time.
+        effort = max(5 * 10**8, 50 * _check_effort(network))
         self._interval = effort // search.move_effort
         self._due, self._reported = self._interval // 8, math.inf
 

@@ -15,8 +15,8 @@ _FREEZING, _SETTLING = 1 / 3, 1 / 10
 
 
 class Thermostat:
-    def __init__(self) -> None:
-        self._start = 1.0
+    def __init__(self, warmth: float) -> None:
+        self._start, self._warmth = 1.0, warmth
 
     def observe(self, progress: float, climbs: int, moves: int) -> None:
         """Take note of a stage in which so many of the moves went uphill."""
@@ -31,4 +31,5 @@ class Thermostat:
             return 0.0
         freezing = min(max(progress - _WARM, 0) / (_FROZEN - _WARM), 1)
         settling = max(progress - _FROZEN, 0) / (_SETTLED - _FROZEN)
-        return self._start * math.pow(_FREEZING, freezing) * math.pow(_SETTLING, settling)
+        cooled = math.pow(_FREEZING, freezing) * math.pow(_SETTLING, settling)
+        return self._warmth * self._start * cooled

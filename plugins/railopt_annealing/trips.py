@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railopt.toolkit.compiled import Floats
-from railopt.toolkit.lean import inner_kernel
+from railopt.toolkit.arrays import Floats
+from railopt.toolkit.compiled import inner_kernel
 from railopt.toolkit.transit.network import Network, distances
 from railopt_annealing.lanes import BYTES, below, least, load, lowest_bit, plus, store, weigh
 from railopt_annealing.routes import Routes

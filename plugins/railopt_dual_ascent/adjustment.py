@@ -8,7 +8,8 @@ count as ways out when the price is set, so two full trains cannot pass cars to 
 import heapq
 import math
 
-from railopt.toolkit.compiled import Flag, kernel
+from railopt.toolkit.arrays import Flag
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.freight import SHIPMENT, Demands, Network, Search, best_trip, update_tolls
 from railopt_dual_ascent.board import (
     END,

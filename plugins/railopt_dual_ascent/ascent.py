@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.arrays import Flag, Floats, Ints
 from railopt.toolkit.freight import Railroad, best_trips, cars_left, new_search
 from railopt.toolkit.freight.blending import Flows, joined
 from railopt.toolkit.freight.tally import Tally

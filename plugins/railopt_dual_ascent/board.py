@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints, kernel
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.freight import (
     SHIPMENT,
     Demands,

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from railopt.plugin import Run
-from railopt.toolkit.compiled import Ints, stop_flag
+from railopt.toolkit.arrays import Ints
+from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.freight import Demands, Railroad, best_trips, new_search
 from railopt.toolkit.freight.blending import Flows, merged, topped_up
 from railopt_dual_ascent.adjustment import TIE

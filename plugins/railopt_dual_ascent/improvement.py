@@ -7,7 +7,7 @@ from there ends far nearer to the optimum.
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 from railopt.toolkit.freight.blending import Flows
 from railopt.toolkit.freight.price_search import PriceSearch
 from railopt.toolkit.freight.tally import Tally

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
+from railopt.toolkit.arrays import Flag, Floats, Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.freight import (
     SHIPMENT,
     Demands,

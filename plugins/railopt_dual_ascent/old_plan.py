@@ -3,7 +3,7 @@
 import numpy as np
 
 from railopt.kinds.car_scheduling import CarSchedulingPlan
-from railopt.toolkit.compiled import Bools, Floats
+from railopt.toolkit.arrays import Bools, Floats
 from railopt.toolkit.freight import Railroad, read_plan, read_prices, write_plan
 from railopt.toolkit.freight.blending import NO_FLOWS, Flows, in_use, joined, merged, within_demand
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from railopt.toolkit.compiled import Bools, Floats
+from railopt.toolkit.arrays import Bools, Floats
 from railopt.toolkit.freight import Railroad, cars_left, segment_loads
 from railopt.toolkit.freight.blending import Flows, in_use, joined, room_left
 from railopt.toolkit.freight.tally import Tally

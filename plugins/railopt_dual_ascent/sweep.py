@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints, kernel
-from railopt.toolkit.freight import Names
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import kernel
+from railopt.toolkit.freight import DAY, Names
 from railopt_dual_ascent.board import END, Board, seats_on
-
-DAY = 24 * 3600
 
 
 class Sweep(NamedTuple):

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import functools
+import logging
 import math
 import threading
 from collections.abc import Callable
@@ -17,13 +18,16 @@ from ortools.math_opt.core.python import solver as mathopt
 from ortools.util.python.pybind_solve_interrupter import PySolveInterrupter
 
 from railopt.plugin import Run
+from railopt.toolkit.arrays import Floats
 from railopt_exact import protos
 from railopt_exact.backends import Backend
-from railopt_exact.model import Floats, LinearModel
+from railopt_exact.model import LinearModel
 
 _POLL_SECONDS = 0.02
 # Time for an interrupted back end to hand over what it has.
 _HANDOVER_SECONDS = 0.4
+# Abseil's code for a back end's own breakdown. MathOpt raises it for some numerical trouble.
+_INTERNAL = 13
 
 
 @dataclass(frozen=True)
@@ -93,7 +97,7 @@ def optimise(
 
 
 def interruptibly(run: Run[Any], call: Callable[[Any], Any]) -> Any:
-    """A back end's result; None if it ignores the run's stop, as HiGHS does, and is left behind."""
+    """A back end's result; None if it breaks down, or ignores the run's stop as HiGHS does."""
     interrupter = PySolveInterrupter()
     ending: list[Any] = []
 
@@ -110,9 +114,13 @@ def interruptibly(run: Run[Any], call: Callable[[Any], Any]) -> Any:
     if thread.is_alive():
         interrupter.interrupt()
         thread.join(_HANDOVER_SECONDS)
-    if ending and isinstance(ending[0], Exception):
-        raise RuntimeError(f"OR-Tools failed: {ending[0]}") from ending[0]
-    return ending[0] if ending else None
+    result = ending[0] if ending else None
+    if not isinstance(result, Exception):
+        return result
+    if getattr(result, "code", None) != _INTERNAL:
+        raise RuntimeError(f"OR-Tools failed: {result}") from result
+    logging.getLogger("railopt").info("OR-Tools gave up on a model: %s", result)
+    return None
 
 
 def read_answer(result: Any, model: LinearModel) -> Answer:

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from railopt.toolkit.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,20 @@
 """The exact solvers' models as MPS and LP files, for any other solver to read."""
 
 import importlib
-import importlib.util
 from pathlib import Path
 
 from railopt import InputError, Problem, Solution
 from railopt.plugin import Format, Result, hookimpl, replacing
+
+#: By kind, the module that has its `whole_model`.
+_MODELS = {
+    "fleet": "railopt_exact.fleet.model",
+    "car-scheduling": "railopt_exact.freight.arcs",
+    "segment-pricing": "railopt_exact.freight.arcs",
+    "line-timing": "railopt_exact.line_timing.model",
+    "timetable": "railopt_exact.timetable.model",
+    "network-design": "railopt_exact.network_design.model",
+}
 
 
 def _write(subject: Problem | Result, path: Path, _: Path | None) -> None:
@@ -14,11 +23,10 @@ def _write(subject: Problem | Result, path: Path, _: Path | None) -> None:
     problem = subject.solved if isinstance(subject, Solution) else subject
     if not isinstance(problem, Problem):
         raise InputError(f"{path}: a model is made from a problem; convert the problem's file")
-    package = f"railopt_exact.{problem.kind.replace('-', '_').replace('.', '_')}"
-    if not importlib.util.find_spec(package):
+    if problem.kind not in _MODELS:
         raise InputError(f"{path}: {problem.kind} problems have no linear model to write")
     try:
-        model = importlib.import_module(f"{package}.model").whole_model(problem)
+        model = importlib.import_module(_MODELS[problem.kind]).whole_model(problem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     lines = mps_lines if path.name.lower().removesuffix(".gz").endswith(".mps") else lp_lines

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from ortools.math_opt import model_parameters_pb2, model_pb2, parameters_pb2
 
+from railopt.toolkit.arrays import Floats
 from railopt_exact.backends import Backend
-from railopt_exact.model import Floats, LinearModel
+from railopt_exact.model import LinearModel
 
 SOLVER_TYPES = {
     "glop": parameters_pb2.SOLVER_TYPE_GLOP,

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railopt.toolkit.compiled import Bools, Ints
+from railopt.toolkit.arrays import Bools, Ints
 from railopt.toolkit.transit.designs import Design
-from railopt.toolkit.transit.network import Line, wait_costs
+from railopt.toolkit.transit.network import Line, vehicle_costs, wait_costs
 from railopt_insertion_deletion.judge import Change, Judge
-from railopt_insertion_deletion.parameters import replaced, vehicle_costs
+from railopt_insertion_deletion.parameters import replaced
 
 
 def uniform_excess(judge: Judge, design: Design, _: Bools) -> Iterator[Change]:
@@ -39,7 +39,7 @@ def total_excess(judge: Judge, design: Design, _: Bools) -> Iterator[Change]:
 def selective_reduction(judge: Judge, design: Design, _: Bools) -> Iterator[Change]:
     """Run a line with a vehicle fewer to see what each section loses, and cut the best stretch."""
     network, revised = judge.network, design.revised
-    waiting = np.split(revised.by_section(revised.waiting(design.flows)), revised.first[1:])
+    waiting = revised.by_line(revised.waiting(design.flows))
     for number in _emptiest(_spare(design)):
         lines, line = design.lines, design.lines[number]
         now, saved = np.array(line.frequencies), vehicle_costs(network, line)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from railopt.toolkit.compiled import Bools
+from railopt.toolkit.arrays import Bools
 from railopt.toolkit.transit.network import Line, Network, link_graph
 from railopt_insertion_deletion.parameters import sound_line
 

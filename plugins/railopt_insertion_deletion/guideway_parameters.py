@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 from scipy.sparse import csgraph
 
-from railopt.toolkit.compiled import Bools, Floats
+from railopt.toolkit.arrays import Bools, Floats
 from railopt.toolkit.transit.designs import Design
 from railopt.toolkit.transit.network import Network, distances
 from railopt_insertion_deletion.judge import Judge

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 from scipy.sparse import csgraph
 
-from railopt.toolkit.compiled import Bools
+from railopt.toolkit.arrays import Bools
 from railopt.toolkit.transit.designs import Design
 from railopt.toolkit.transit.network import Line, Network, link_graph
 from railopt_insertion_deletion.direct_routes import way_back

@@ -5,17 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from railopt.toolkit.compiled import Bools
+from railopt.toolkit.arrays import Bools
 from railopt.toolkit.transit.designs import Design
-from railopt.toolkit.transit.network import Line, Network, wait_costs
+from railopt.toolkit.transit.network import Line, Network, vehicle_costs, wait_costs
 from railopt_insertion_deletion.construction import new_routes
 from railopt_insertion_deletion.judge import Change, Judge
-from railopt_insertion_deletion.parameters import (
-    Parameters,
-    replaced,
-    sound_line,
-    vehicle_costs,
-)
+from railopt_insertion_deletion.parameters import Parameters, replaced, sound_line
 
 
 def more_service(judge: Judge, design: Design, open_links: Bools) -> Iterator[Change]:
@@ -24,7 +19,7 @@ def more_service(judge: Judge, design: Design, open_links: Bools) -> Iterator[Ch
     if not network.headway_cost and math.isinf(network.capacity):
         return
     found = judge.parameters(lines, open_links)
-    waiting = np.split(revised.by_section(revised.waiting(design.flows)), revised.first[1:])
+    waiting = revised.by_line(revised.waiting(design.flows))
     offers = []
     for number, line in enumerate(lines):
         now = np.array(line.frequencies)
@@ -42,8 +37,7 @@ def appended_sections(judge: Judge, design: Design, open_links: Bools) -> Iterat
     """Extend a line over the link where room, or a through ride, is worth most."""
     network, lines = judge.network, design.lines
     found = judge.parameters(lines, open_links)
-    unserved = network.required.copy()
-    unserved[design.revised.tail[:-1]] = False
+    unserved = design.revised.unserved()
     offers = []
     for number, line in enumerate(lines):
         if line.loop:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.plugin import Run
-from railopt.toolkit.compiled import Bools
+from railopt.toolkit.arrays import Bools
 from railopt.toolkit.transit.designs import Design, assigned, fitted
 from railopt.toolkit.transit.network import Line, Network
 from railopt.toolkit.transit.revised import RevisedNetwork

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railopt.toolkit.compiled import Bools, Floats
+from railopt.toolkit.arrays import Bools, Floats
 from railopt.toolkit.transit.network import Line, Network
 from railopt.toolkit.transit.revised import NO_LEG, Flows, RevisedNetwork
 from railopt_insertion_deletion.penalty import penalty_assignment
@@ -40,7 +40,7 @@ def parameters_of(revised: RevisedNetwork, give_up: Callable[[], bool]) -> Param
     for arriving, leaving, passengers in transfers(revised, found.flows):
         turn = (tail[arriving], head[arriving], head[leaving])
         changing[turn] += passengers
-    by_line = np.split(revised.by_section(found.savings), revised.first[1:])
+    by_line = revised.by_line(found.savings)
     return Parameters(by_line, savings, np.maximum(wanted, wanted.T), dict(changing))
 
 
@@ -65,12 +65,6 @@ def transfers(revised: RevisedNetwork, flows: Flows) -> list[tuple[int, int, flo
         (*divmod(int(changes[row]), count), float(passengers[row]))
         for row in np.argsort(-passengers, kind="stable")
     ]
-
-
-def vehicle_costs(network: Network, line: Line) -> Floats:
-    """Of one more vehicle a period, by section."""
-    minutes = np.array([network.minutes[section] for section in line.sections])
-    return np.asarray(network.vehicle_cost * minutes * (1 if line.loop else 2))
 
 
 def sound_line(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railopt.toolkit.compiled import Bools, Floats
+from railopt.toolkit.arrays import Bools, Floats
 from railopt.toolkit.transit.revised import NO_LEG, Flows, RevisedNetwork
 
 _MOST_ROUNDS = 30

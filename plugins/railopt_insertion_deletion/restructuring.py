@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from railopt.toolkit.compiled import Bools
+from railopt.toolkit.arrays import Bools
 from railopt.toolkit.transit.designs import Design
 from railopt.toolkit.transit.revised import RevisedNetwork
 from railopt_insertion_deletion.insertion import with_new_route
@@ -48,10 +48,10 @@ def _halves(revised: RevisedNetwork, leg: int, station: int) -> tuple[tuple[int,
 def split_routes(judge: Judge, design: Design, _: Bools) -> Iterator[Change]:
     """Cut a line in two, first where its busiest section holds up the frequency of those before."""
     network, revised, lines = judge.network, design.revised, design.lines
-    peaks = np.split(revised.by_section(revised.loads(design.flows), np.maximum), revised.first[1:])
+    peaks = revised.by_line(revised.loads(design.flows), np.maximum)
     cuts = [
         (peak[:cut].mean() - peak[cut:].max(), number, cut)
-        for number, (line, peak) in enumerate(zip(lines, peaks, strict=False))
+        for number, (line, peak) in enumerate(zip(lines, peaks, strict=True))
         for cut in range(1, len(line.frequencies))
         if len(lines) < network.max_routes
     ]

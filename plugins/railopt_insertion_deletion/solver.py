@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from random import Random
 
 import numpy as np
 
 from railopt.kinds.network_design import NetworkDesignProblem
 from railopt.plugin import Outcome, Run
-from railopt.toolkit.compiled import Bools
+from railopt.toolkit.arrays import Bools
+from railopt.toolkit.reporting import Reporter
 from railopt.toolkit.transit.bounds import lower_bound, obstacle
 from railopt.toolkit.transit.designs import Design
 from railopt.toolkit.transit.network import Network, lines_of, network_of
@@ -33,17 +35,15 @@ def solve(problem: NetworkDesignProblem, run: Run[Options]) -> Outcome:
             break
     if best.design and not run.should_stop:  # the penalty-cost routine is not always the best
         best.offer(judge.best_assignment(best.design.lines))
-    best.report()
-    return Outcome(details={"trials": judge.trials})
+    return Outcome(best.reporter.unreported(), details={"trials": judge.trials})
 
 
 class _Best:
-    """The best design so far. Reporting it gets a twentieth of the time at most."""
+    """The best design so far."""
 
     def __init__(self, problem: NetworkDesignProblem, run: Run[Options]) -> None:
-        self._problem, self._run, self._due = problem, run, 0.0
+        self._problem, self.reporter = problem, Reporter(run)
         self.design: Design | None = None
-        self._reported: Design | None = None
 
     @property
     def cost(self) -> float:
@@ -52,14 +52,9 @@ class _Best:
     def offer(self, design: Design) -> None:
         if self.design is None or design.beats(self.design):
             self.design = design
-        if self._run.elapsed >= self._due:
-            self.report()
-
-    def report(self) -> None:
-        if self.design and not self.design.faults and self.design is not self._reported:
-            self._reported, began = self.design, self._run.elapsed
-            self._run.report(self.design.plan(self._problem))
-            self._due = began + max(0.3, 20 * (self._run.elapsed - began))
+            if not design.faults:
+                self.reporter.offer(design.cost, partial(design.plan, self._problem))
+        self.reporter.report_if_due()
 
 
 def _budget(network: Network, run: Run[Options]) -> int:

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 from scipy.sparse import csgraph
 
-from railopt.toolkit.compiled import Bools, Floats
+from railopt.toolkit.arrays import Bools, Floats
 from railopt.toolkit.transit.cover import first_lines
 from railopt.toolkit.transit.designs import Design
 from railopt.toolkit.transit.network import Line, Network, link_graph, restricted

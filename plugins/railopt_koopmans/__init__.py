@@ -1,5 +1,7 @@
 """Koopmans' method for timing the freight trains of one line."""
 
+from collections.abc import Iterator
+
 from railopt.kinds.line_timing import LineTimingProblem
 from railopt.plugin import Outcome, Run, Solver, column, hookimpl, record
 
@@ -14,20 +16,18 @@ class Options:
 
 
 def _solve(problem: LineTimingProblem, run: Run[Options]) -> Outcome:
-    from railopt_koopmans.search import solve
+    from railopt_koopmans.solver import solve
 
     return solve(problem, run)
 
 
 @hookimpl
-def railopt_solvers() -> list[Solver]:
-    return [
-        Solver(
-            name="koopmans",
-            kind=LineTimingProblem.kind,
-            solve=_solve,
-            summary="Koopmans' linear system, with active sets, restarts and a search over orders",
-            options=Options,
-            priority=100,
-        )
-    ]
+def railopt_solvers() -> Iterator[Solver]:
+    yield Solver(
+        name="koopmans",
+        kind=LineTimingProblem.kind,
+        solve=_solve,
+        summary="Koopmans' linear system, with active sets, restarts and a search over orders",
+        options=Options,
+        priority=100,
+    )

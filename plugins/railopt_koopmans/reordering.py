@@ -6,7 +6,8 @@ first goes first, since cars only ever gain by changing to a train that goes far
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
+from railopt.toolkit.arrays import Flag, Floats, Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.line_timing.line import Line
 from railopt.toolkit.line_timing.sequences import begin, extend, next_turns
 from railopt.toolkit.line_timing.timing import Timing

@@ -1,5 +1,7 @@
 """`network-simplex`: the default fleet solver."""
 
+from collections.abc import Iterator
+
 from railopt.kinds.fleet import FleetProblem
 from railopt.plugin import Outcome, Run, Solver, hookimpl
 
@@ -11,8 +13,8 @@ def _solve(problem: FleetProblem, run: Run) -> Outcome:
 
 
 @hookimpl
-def railopt_solvers() -> list[Solver]:
-    solver = Solver(
+def railopt_solvers() -> Iterator[Solver]:
+    yield Solver(
         name="network-simplex",
         kind=FleetProblem.kind,
         summary="Compiled network simplex on the merged time-space network",
@@ -20,4 +22,3 @@ def railopt_solvers() -> list[Solver]:
         exact=True,
         priority=100,
     )
-    return [solver]

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railopt.toolkit.compiled import Flag, Ints, kernel
+from railopt.toolkit.arrays import Flag, Ints
+from railopt.toolkit.compiled import kernel
 from railopt_network_simplex.tree import NONE, Indices, Tree, apex, regraft, shift_potentials
 
 AT_LOWER, AT_UPPER, NOT_PRICED = 1, -1, 0

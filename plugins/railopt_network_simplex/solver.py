@@ -7,7 +7,8 @@ import numpy as np
 
 from railopt.kinds.fleet import FleetProblem
 from railopt.plugin import Outcome, Run
-from railopt.toolkit.compiled import Ints, stop_flag
+from railopt.toolkit.arrays import Ints
+from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.fleet import diagnosis, objective
 from railopt.toolkit.fleet.flows import plan_from_flow
 from railopt.toolkit.fleet.network import build_network

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from railopt.toolkit.compiled import Ints, kernel
+from railopt.toolkit.arrays import Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.fleet.network import DEPOT, Network
 from railopt.toolkit.fleet.schedule import UNLIMITED
 from railopt_network_simplex.simplex import AT_LOWER, NOT_PRICED, Arcs

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railopt.toolkit.compiled import Ints, kernel
+from railopt.toolkit.arrays import Ints
+from railopt.toolkit.compiled import kernel
 
 Indices = NDArray[np.int32]
 NONE = -1

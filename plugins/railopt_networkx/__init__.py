@@ -1,6 +1,7 @@
 """`networkx`: a plain cross-check for fleet problems."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from railopt.kinds.fleet import FleetProblem
 from railopt.plugin import Outcome, Run, Solver, hookimpl
@@ -24,8 +25,8 @@ def _solve(problem: FleetProblem, run: Run) -> Outcome:
 
 
 @hookimpl
-def railopt_solvers() -> list[Solver]:
-    solver = Solver(
+def railopt_solvers() -> Iterator[Solver]:
+    yield Solver(
         name="networkx",
         kind=FleetProblem.kind,
         summary="A cross-check in pure Python, on a graph of its own with a node for every event",
@@ -34,4 +35,3 @@ def railopt_solvers() -> list[Solver]:
         declines=_declines,
         priority=10,
     )
-    return [solver]

@@ -16,9 +16,9 @@ class Options:
 
 
 def _solve(problem: CarSchedulingProblem, run: Run[Options]) -> Outcome:
-    from railopt_sequential.loading import solve
+    from railopt_sequential.solver import solve
 
-    return solve(problem, run, run.options.priority)
+    return solve(problem, run)
 
 
 @hookimpl

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from railopt.plugin import Chart, Command, Example, Kind, Result, hookimpl
 from railopt_studies.choice import command as choice_command
 from railopt_studies.fleet import commands as fleet_commands
-from railopt_studies.freight.commands import QUOTE, SIMULATE
+from railopt_studies.freight import commands as freight_commands
 from railopt_studies.study import Study
-from railopt_studies.sweeps.command import SWEEP
+from railopt_studies.sweeps import command as sweep_command
 
 if TYPE_CHECKING:
     from railopt_studies.choice.comparison import choose
@@ -54,23 +54,23 @@ __all__ = [
 #: The module of each public name. It is imported on first use, so that every command starts fast.
 _HOMES = {
     "BookingSession": "freight.session",
+    "Choice": "choice.results",
+    "DerivedFleet": "fleet.derived",
+    "Executor": "execution",
     "FreightSolvers": "freight.solvers",
+    "Frontier": "fleet.frontier",
     "Quote": "freight.quotation",
     "Request": "freight.request",
     "Simulation": "freight.outcome",
-    "quote": "freight.session",
-    "simulate": "freight.simulation",
-    "DerivedFleet": "fleet.derived",
-    "Frontier": "fleet.frontier",
     "Sweep": "sweeps.results",
+    "choose": "choice.comparison",
     "frontier": "fleet.corners",
     "loads": "fleet.loading",
     "locomotives": "fleet.hauling",
+    "quote": "freight.session",
+    "simulate": "freight.simulation",
     "sweep": "sweeps.grid",
-    "Choice": "choice.results",
-    "choose": "choice.comparison",
     "update_markets": "choice.learning",
-    "Executor": "execution",
 }
 
 
@@ -82,22 +82,21 @@ def __getattr__(name: str) -> Any:
 
 @hookimpl
 def railopt_commands() -> Iterable[Command]:
-    yield SWEEP
-    yield QUOTE
-    yield SIMULATE
+    yield sweep_command.COMMAND
+    yield from freight_commands.COMMANDS
     yield from fleet_commands.COMMANDS
     yield choice_command.COMMAND
 
 
 @hookimpl
 def railopt_kinds() -> Iterable[Kind]:
-    yield fleet_commands.PATRONAGE
+    yield fleet_commands.KIND
     yield choice_command.KIND
 
 
 @hookimpl
 def railopt_examples() -> Iterable[Example]:
-    yield fleet_commands.PATRONAGE_EXAMPLE
+    yield fleet_commands.EXAMPLE
     yield choice_command.EXAMPLE
 
 

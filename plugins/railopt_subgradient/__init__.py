@@ -1,5 +1,7 @@
 """Kraft's subgradient method for pricing train segments."""
 
+from collections.abc import Iterator
+
 from railopt.kinds.segment_pricing import SegmentPricingProblem
 from railopt.plugin import Outcome, Run, Solver, column, hookimpl, record
 
@@ -25,15 +27,13 @@ def _solve(problem: SegmentPricingProblem, run: Run[Options]) -> Outcome:
 
 
 @hookimpl
-def railopt_solvers() -> list[Solver]:
-    return [
-        Solver(
-            name="subgradient",
-            kind=SegmentPricingProblem.kind,
-            solve=_solve,
-            summary="Kraft's subgradient steps and Lagrangian heuristic; starts from old prices",
-            options=Options,
-            priority=50,
-            repairs=True,
-        )
-    ]
+def railopt_solvers() -> Iterator[Solver]:
+    yield Solver(
+        name="subgradient",
+        kind=SegmentPricingProblem.kind,
+        solve=_solve,
+        summary="Kraft's subgradient steps and Lagrangian heuristic; starts from old prices",
+        options=Options,
+        priority=50,
+        repairs=True,
+    )

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.freight import SHIPMENT, acceptance, best_trips
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.freight import DAY, SHIPMENT, acceptance, best_trips
 from railopt.toolkit.freight.blending import (
     NO_FLOWS,
     Flows,
@@ -14,8 +14,6 @@ from railopt.toolkit.freight.blending import (
     trimmed,
 )
 from railopt.toolkit.freight.tally import Tally
-
-DAY = 24 * 3600
 
 
 class Loader:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints, kernel
-from railopt.toolkit.lean import lean_kernel
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import kernel, lean_kernel
 from railopt.toolkit.timetable.grid import Network
 from railopt.toolkit.timetable.offers import departure_of, worth
 from railopt_young.boarding import admit, board, line_up

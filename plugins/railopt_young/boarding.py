@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.lean import lean_kernel
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import lean_kernel
 from railopt.toolkit.timetable.grid import Network
 from railopt.toolkit.timetable.offers import Offers, worth
 from railopt_young.schedule import NONE, Schedule, int64, seat

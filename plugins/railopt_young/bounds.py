@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, kernel
-from railopt.toolkit.lean import lean_kernel
+from railopt.toolkit.arrays import Floats
+from railopt.toolkit.compiled import kernel, lean_kernel
 from railopt.toolkit.timetable.offers import departure_of, worth
 from railopt_young.boarding import admit, line_up
 from railopt_young.planner import Planner

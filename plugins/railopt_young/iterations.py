@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from railopt.toolkit.compiled import Ints
+from railopt.toolkit.arrays import Ints
 from railopt_young.assignment import list_choices
 from railopt_young.planner import Draft, Planner
 from railopt_young.schedule import party_owners

@@ -7,7 +7,7 @@ from itertools import accumulate, groupby
 import numpy as np
 
 from railopt.kinds.timetable import TimetablePlan
-from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.arrays import Flag, Floats, Ints
 from railopt.toolkit.timetable.grid import Grid
 from railopt.toolkit.timetable.offers import Offers
 from railopt_young.assignment import assign, pool, reboard

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 from railopt.toolkit.timetable.grid import Network
 from railopt_young.assignment import list_choices, pool
 from railopt_young.bounds import Bound, best_rides, bound_at, unlike_vehicles

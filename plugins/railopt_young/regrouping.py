@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 from railopt_young.iterations import SETTLED
 from railopt_young.planner import Draft, Planner
 from railopt_young.routing import extend

@@ -7,8 +7,8 @@ import numpy as np
 
 from railopt.kinds.timetable import TimetablePlan
 from railopt.plugin import Declined
-from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.lean import lean_kernel
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import lean_kernel
 from railopt.toolkit.timetable.grid import Departure, Grid, Network
 from railopt.toolkit.timetable.offers import Offers, departure_of
 

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterable
+from functools import partial
 from itertools import chain, repeat
 
 import numpy as np
@@ -10,6 +11,7 @@ from railopt import InputError
 from railopt.kinds.timetable import TimetablePlan, TimetableProblem
 from railopt.plugin import Outcome, Run
 from railopt.toolkit.compiled import stop_flag
+from railopt.toolkit.reporting import Reporter
 from railopt.toolkit.timetable.grid import lay_out
 from railopt.toolkit.timetable.offers import list_offers
 from railopt_young.bounds import traveller_bound, vehicle_bound
@@ -53,11 +55,11 @@ def solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
         draft = record.follow(draft, model1(planner, draft, np.random.default_rng(run.seed)))
     else:
         draft = record.follow(draft, model2(planner, draft, range(planner.vehicles)))
-    record.publish()
+    record.reporter.report()
     if method == "search":
         details["model2_value"] = draft.value
         _search(planner, draft, record, run)
-    return Outcome(record.unpublished(), details=details)
+    return Outcome(record.reporter.unreported(), details=details)
 
 
 def _search(planner: Planner, draft: Draft, record: "_Record", run: Run[Options]) -> None:
@@ -87,7 +89,7 @@ def _search(planner: Planner, draft: Draft, record: "_Record", run: Run[Options]
         if within(PROVEN):
             return
         started(share, noise)
-    record.publish()
+    record.reporter.report()
     improve(record.best)
     affordable = RESTART_GAPS[: int(5e5 / planner.work)]
     for gap in affordable if restarts is None else repeat(PROVEN, restarts):
@@ -97,26 +99,16 @@ def _search(planner: Planner, draft: Draft, record: "_Record", run: Run[Options]
 
 
 class _Record:
-    """Keeps the best draft, and reports it as often as a tenth of the time allows."""
+    """The best draft so far."""
 
     def __init__(self, planner: Planner, run: Run[Options]) -> None:
-        self.best = self._published = planner.empty
-        self._grid, self._run, self._due = planner.grid, run, 0.0
+        self.best, self.reporter, self._grid = planner.empty, Reporter(run), planner.grid
 
     def follow(self, first: Draft, later: Iterable[Draft]) -> Draft:
         """Take note of a draft and those that follow from it, and return the last."""
         for draft in chain([first], later):
             if draft.beats(self.best):
                 self.best = draft
-            if self._run.elapsed >= self._due:
-                self.publish()
+                self.reporter.offer(draft.value, partial(as_plan, self._grid, draft.schedule))
+            self.reporter.report_if_due()
         return draft
-
-    def publish(self) -> None:
-        began = self._run.elapsed
-        if not self._run.should_stop and (plan := self.unpublished()):
-            self._run.report(plan)
-            self._published, self._due = self.best, began + 10 * (self._run.elapsed - began)
-
-    def unpublished(self) -> TimetablePlan | None:
-        return None if self.best is self._published else as_plan(self._grid, self.best.schedule)

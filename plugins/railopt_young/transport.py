@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
-from railopt.toolkit.lean import lean_kernel
+from railopt.toolkit.arrays import Flag, Floats, Ints
+from railopt.toolkit.compiled import kernel, lean_kernel
 from railopt_young.schedule import NONE
 
 

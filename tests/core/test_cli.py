@@ -141,6 +141,7 @@ with using(Plugin()):
 
 
 @pytest.mark.parametrize("command", ["solve", "compare"])
+@pytest.mark.slow
 def test_a_long_run_shows_progress_and_ctrl_c_saves_its_plan(command, tmp_path):
     path = tmp_path / "out.json"
     words = [sys.executable, "-c", SLOW_SOLVER, command, "two-city", "--solver=slow", "-o", path]

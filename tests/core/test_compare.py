@@ -1,6 +1,8 @@
 import ctypes
 import os
 
+import pytest
+
 import railopt
 from railopt.plugin import Outcome, Solver, hookimpl, using
 
@@ -30,6 +32,7 @@ def test_a_claim_that_another_solvers_plan_refutes_exits_3(cli):
     assert "never claims that there is none" in done.out
 
 
+@pytest.mark.slow
 def test_a_crash_or_a_hang_costs_only_its_own_row():
     def hang(*_):
         ctypes.PyDLL(None).sleep(600)  # holding the GIL, so that nothing in the process can run

@@ -64,7 +64,7 @@ def test_a_valid_plan_is_measured():
         ("schema", PROBLEM, edited(PLAN, "connections", 0, cars=-1)),
         ("trip_listed", PROBLEM, edited(PLAN, trips=PLAN["trips"][1:])),
         ("trip_listed", PROBLEM, edited(PLAN, trips=PLAN["trips"] * 2)),
-        ("unknown_trip", PROBLEM, edited(PLAN, "connections", 0, to_trip="z")),
+        ("unknown_id", PROBLEM, edited(PLAN, "connections", 0, to_trip="z")),
         ("min_cars", edited(PROBLEM, "trips", 2, min_cars=3), PLAN),
         ("min_cars", edited(PROBLEM, demand_factor=1.34), PLAN),
         ("max_cars", edited(PROBLEM, "trips", 1, max_cars=1), PLAN),

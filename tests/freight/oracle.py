@@ -146,11 +146,14 @@ def _minimise(columns, limits, whole):
     # HiGHS's tolerances are absolute, so larger numbers make for a more exact answer.
     lower, upper = np.array(list(limits.values()), dtype=float).T
     unit = np.abs(cost).max() / 1e6 or 1
-    found = optimize.milp(
-        cost / unit,
-        constraints=optimize.LinearConstraint(1e3 * matrix, 1e3 * lower, 1e3 * upper),
-        integrality=np.full(len(cost), whole),
-        options={"mip_rel_gap": 0},
-    )
+    for presolve in (True, False):  # it can leave HiGHS without a verdict
+        found = optimize.milp(
+            cost / unit,
+            constraints=optimize.LinearConstraint(1e3 * matrix, 1e3 * lower, 1e3 * upper),
+            integrality=np.full(len(cost), whole),
+            options={"mip_rel_gap": 0, "presolve": presolve},
+        )
+        if found.status != 4:
+            break
     assert found.status in (0, 2), found.message
     return found.fun * unit if found.status == 0 else None

@@ -7,7 +7,7 @@ from scipy import optimize
 
 import railopt
 from railopt.plugin import close, slack
-from railopt_exact.segment_pricing.model import whole_model
+from railopt_exact.freight.arcs import whole_model
 from tests.freight import oracle
 from tests.freight.railroads import awkward_pricing, awkward_schedule
 from tests.rounds import seeds
@@ -83,8 +83,9 @@ def test_the_arc_model_for_export_has_the_same_optimum(seed):
     assert optimum is None or close(-found.fun, optimum)
 
 
-def test_offers_that_hardly_anyone_accepts_do_not_stall_the_simplex():
-    problem = railopt.load(awkward_pricing(51, size=2))
+@pytest.mark.parametrize("seed", [51, 497], ids=["stall", "breakdown"])
+def test_numerical_trouble_in_the_simplex_does_not_cost_the_optimum(seed):
+    problem = railopt.load(awkward_pricing(seed, size=2))
     assert_exact(railopt.solve(problem, "ortools-lp", time_limit=60), oracle.program(problem))
 
 

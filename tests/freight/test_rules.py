@@ -89,7 +89,7 @@ def test_a_schedule_is_costed_part_by_part():
         ("route", {"via": ["B", "C", "D"]}),
         ("route", {"via": list("ACDCD"), "trains": ["in", "on", "back", "on"], "days": [0] * 4}),
         ("block", {"via": ["A", "B", "D"]}),
-        ("block", {"trains": ["in", "ghost"]}),
+        ("unknown_id", {"trains": ["in", "ghost"]}),
         ("day", {"days": [0, 2]}),
         ("day", {"days": [0, 3]}),
         ("day", {"days": [-1, 0]}),
@@ -120,9 +120,7 @@ def test_blocks_that_overlap_share_a_segment():
     assert broken(SCHEDULE, edited(TRIP_PLANS, "trip_plans", 1, cars=2)) == {"capacity"}
 
 
-@pytest.mark.parametrize(
-    "changes", [{"price": -1, "day": 1}, {"day": 2}, {"yard": "C"}, {"train": "ghost"}, {}]
-)
+@pytest.mark.parametrize("changes", [{"price": -1, "day": 1}, {"day": 2}, {"yard": "C"}, {}])
 def test_a_price_is_for_a_segment_that_runs_and_has_no_other(changes):
     assert broken(SCHEDULE, {**TRIP_PLANS, "prices": [PRICE, PRICE | changes]}) == {"price"}
 

@@ -43,9 +43,9 @@ def test_trains_that_share_no_yard_move_freely():
         ("t0 t1 t2", [0, 5, 4], "order"),
         ("t0 t1 t2", [0, 24.001, 25], "order"),
         ("t0 t2 t1", [0, 1, 2], "listed_order"),
-        ("t0 t1", [0, 1], "each_train_once"),
-        ("t0 t1 t2 t2", [0, 1, 2, 3], "each_train_once"),
-        ("t0 t1 t2 ghost", [0, 1, 2, 3], "unknown_train"),
+        ("t0 t1", [0, 1], "train_listed"),
+        ("t0 t1 t2 t2", [0, 1, 2, 3], "train_listed"),
+        ("t0 t1 t2 ghost", [0, 1, 2, 3], "unknown_id"),
     ],
 )
 def test_each_broken_rule_is_named(names, hours, rule):

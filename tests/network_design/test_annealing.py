@@ -4,13 +4,13 @@ import dataclasses
 import math
 from random import Random
 
-import numpy as np
 import pytest
 
 import railopt
 from railopt.kinds.network_design import NetworkDesignPlan, Route
 from railopt.kinds.network_design.generator import city
 from railopt.plugin import examples
+from railopt.toolkit.arrays import NO_STOP
 from railopt.toolkit.transit.cover import first_lines
 from railopt.toolkit.transit.designs import assigned
 from railopt.toolkit.transit.network import network_of
@@ -52,7 +52,7 @@ def test_against_every_plan_of_tiny_problems():
 def test_a_walk_prices_its_routes_as_the_checker_does(seed):
     """On tables of one vector a row and of several, in bytes and in 16 bits, and in full."""
     random = Random(seed)
-    document = city(random.choice([5, 12, 35, 70]), seed, loops=random.random() < 0.7)
+    document = city(random.choice([5, 12, 35, 70]), seed, loops=random.random() < 0.7).to_dict()
     if fast := seed % 3:
         document |= {"wait_minute_cost": 0, "ride_minute_cost": 1, "transfer_cost": 2}
         del document["vehicle_capacity"]
@@ -64,7 +64,7 @@ def test_a_walk_prices_its_routes_as_the_checker_does(seed):
     network, slots = network_of(problem), problem.max_routes
     search = RouteSearch(network, tariff_for(network, 0)) if fast else ServiceSearch(network, slots)
     chain = chain_from(network, first_lines(network, random, lambda: False), slots)
-    cost = search.walk(chain, 50.0, 400, seed, np.zeros(1, dtype=np.uint8))
+    cost = search.walk(chain, 50.0, 400, seed, NO_STOP)
     verdict = railopt.check(problem, assigned(network, search.lines(chain.routes)).plan(problem))
     if fast:
         assert verdict.objective == pytest.approx(cost)
@@ -138,14 +138,16 @@ def test_a_single_route_is_threaded_through_every_station():
     ],
 )
 def test_a_plain_obstacle_is_named(name, words):
-    solution = anneal(railopt.example(f"network-{name}"))
+    solution = anneal(railopt.example(f"network-design-{name}"))
     assert solution.status == "infeasible"
     assert words in solution.diagnosis
 
 
 def test_it_declines_what_its_tables_cannot_hold():
     stations = [{"id": str(number)} for number in range(501)]
-    problem = railopt.load(railopt.example("network-empty").to_dict() | {"stations": stations})
+    problem = railopt.load(
+        railopt.example("network-design-empty").to_dict() | {"stations": stations}
+    )
     with pytest.raises(railopt.InputError, match="at most 500 stations"):
         anneal(problem)
 
@@ -161,3 +163,11 @@ def test_free_routes_keep_only_what_is_ridden_or_required():
 def test_a_small_problem_ends_long_before_a_generous_limit():
     solution = anneal(railopt.example("city-4-1"), time_limit=3600, threads=2)
     assert (solution.objective, solution.stopped_by) == (pytest.approx(555.94), "finished")
+
+
+def test_a_sketch_makes_much_more_of_a_few_moves_in_a_large_city(monkeypatch):
+    problem = city(80, seed=1)
+    first, second = (anneal(problem, moves=40, threads=1) for _ in range(2))
+    assert first.plan == second.plan
+    monkeypatch.setattr("railopt_annealing.solver._FEWEST_SKETCHED", math.inf)
+    assert first.objective < 0.9 * anneal(problem, moves=40, threads=1).objective

@@ -73,8 +73,8 @@ def test_a_loop_runs_one_way_and_through_its_start():
 @pytest.mark.parametrize(
     ("rule", "change"),
     [
-        ("route-id", {"routes": [RED, BLUE, BLUE]}),
-        ("station", with_red(stops=tuple("ABZ"))),
+        ("duplicate_id", {"routes": [RED, BLUE, BLUE]}),
+        ("unknown_id", with_red(stops=tuple("ABZ"))),
         ("stops", {"max_stops": 2}),
         ("stops", {"min_stops": 3}),
         ("stops", with_red(stops=(), frequencies=())),
@@ -93,7 +93,7 @@ def test_a_loop_runs_one_way_and_through_its_start():
         ("served", {"serve_all_stations": True}),
         ("journey", with_journey("ABC", ("red",))),
         ("journey", with_journey("", ())),
-        ("ride", with_journey("AB", ("green",))),
+        ("unknown_id", with_journey("AB", ("green",))),
         ("ride", with_journey("AD", ("red",))),
         ("ride", with_journey("AA", ("red",))),
         ("demand", {"journeys": (DIRECT,)}),

@@ -55,7 +55,8 @@ def page_of(subject, folder):
 
 def views_in(page):
     """What the page hands to Plotly, card by card."""
-    return [json.loads(text) for text in re.findall('"application/json">(.*?)</script>', page)]
+    blocks = re.findall('</noscript></div><script type="application/json">(.*?)</script>', page)
+    return [json.loads(text) for text in blocks]
 
 
 @record

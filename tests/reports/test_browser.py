@@ -6,9 +6,11 @@ import shutil
 import pytest
 
 import railopt
-from railopt.plugin import using
+from railopt.plugin import Chart, Reply, hookimpl, using
 from railopt_studies import frontier
 from tests.reports.pages import CASES, LINK, SCRIPT, WeighingPlugin, solved, weighed
+
+pytestmark = pytest.mark.slow
 
 # Left alone, Chromium calls home as it starts.
 FLAGS = ("gpu", "quic", "background-networking", "component-update", "sync")
@@ -100,3 +102,20 @@ def test_a_third_partys_page_draws_and_its_table_pages_sorts_and_searches(opened
         page.get_by_placeholder("Search").fill("WAGON 2")
         assert first.text_content() == "wagon 29"
         assert page.locator(".place").text_content() == "1 to 11 of 11"
+
+
+def test_a_long_table_and_a_large_chart_are_unpacked_whole(opened):
+    names = [f"{SCRIPT} é {number}" for number in range(20_000)]
+    table = railopt.Table("Long", ("name", "n"), list(zip(names, range(20_000), strict=True)))
+
+    class Plugin:
+        @hookimpl
+        def railopt_charts(self, result):
+            yield Chart("Large", {"data": [{"type": "bar", "y": [1], "meta": names}]})
+
+    with using(Plugin()), opened(Reply("A headline", {}, {"long": table})) as page:
+        assert page.locator("script[type='application/gzip']").count() == 2
+        assert page.locator(".plot").evaluate("plot => plot.data[0].meta.length") == 20_000
+        assert page.locator(".place").text_content() == "1 to 15 of 20,000"
+        page.locator("th").last.click(click_count=2)
+        assert page.locator("td").all_text_contents()[:2] == [names[-1], "19,999"]

@@ -74,7 +74,7 @@ def test_a_long_table_says_what_it_leaves_out(tmp_path):
     table = railopt.Table("Long", ("n",), [(number,) for number in range(50_001)])
     page = page_of(Reply("A headline", {}, {"long": table}), tmp_path)
     assert "The first 50,000 rows of 50,001" in page
-    assert page.count("<td") == 50_000
+    assert len(page) < 300_000, "its rows are packed"
 
 
 def test_a_columns_numbers_line_up_and_none_is_rounded_away(tmp_path):

@@ -211,7 +211,7 @@ def test_a_flawed_input_is_refused(changes, message):
     ("words", "message"),
     [
         (("shuttle-profit",), "takes a fleet-choice problem"),
-        (("helicopter-fleets", "--samples", 2), "samples must be from 3"),
+        (("helicopter-fleets", "--samples", 2), "samples must be a whole number from 3"),
         (("helicopter-fleets", "--option", "restart=1"), "did you mean 'restarts'"),
     ],
 )
@@ -221,6 +221,7 @@ def test_a_mistake_is_named_before_any_run(cli, words, message):
     assert message in done.err
 
 
+@pytest.mark.slow
 def test_the_command_gives_on_a_worker_what_python_gives_here(cli, tmp_path):
     problem = fleets(counts=[COUNT | {"market": "business-AB"}])
     railopt.save(problem, tmp_path / "in.json")

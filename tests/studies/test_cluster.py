@@ -42,6 +42,7 @@ def outcomes(found):
     return [(run.seed, run.status, run.objective, run.metrics, run.note) for run in found.runs]
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path, cli):
     address, workers = cluster
     gate = tmp_path / "gate"

@@ -56,6 +56,7 @@ def test_a_cache_that_cannot_be_written_costs_only_the_resuming(tmp_path, monkey
     assert caplog.text.count("runs cannot be saved") == 1
 
 
+@pytest.mark.slow
 def test_a_solver_that_crashes_raises_or_hangs_costs_only_its_own_row():
     problem = railopt.example("three-alike")
     found = sweep(
@@ -93,4 +94,4 @@ def test_ctrl_c_keeps_the_finished_runs_and_ends_the_workers(tmp_path, cache):
 
 def test_a_negative_number_of_workers_is_refused(cli):
     done = cli("sweep", "three-alike", "--workers", -1)
-    assert (done.status, "workers must be from 0" in done.err) == (2, True)
+    assert (done.status, "workers must be a whole number from 0" in done.err) == (2, True)

@@ -39,6 +39,14 @@ def test_the_derived_problem_is_an_ordinary_one(cli, tmp_path):
     assert "is read from there" in cli("locomotives", problem, "--save-problem", problem).err
 
 
+def test_a_file_that_cannot_be_written_costs_none_of_the_others(cli, tmp_path):
+    problem, solution, result = (tmp_path / name for name in ("a.csv", "b.json", "c.json"))
+    flags = ["--save-problem", problem, "--save-solution", solution, "-o", result]
+    done = cli("locomotives", "corridor", *flags)
+    assert (done.status, "one CSV file holds one table" in done.err) == (2, True)
+    assert [path.exists() for path in (problem, solution, result)] == [False, True, True]
+
+
 def test_the_load_of_one_locomotive_is_needed(cli):
     done = cli("locomotives", "two-city")
     assert (done.status, "--set section_cars=14" in done.err) == (2, True)

@@ -2,6 +2,7 @@ import random
 import statistics
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -148,6 +149,7 @@ def test_intervals_are_paired_by_replication_or_else_by_call():
     assert runs_of(run(problem, hours=300, policies=policies, seed=1))[0] != runs_of(found)[0]
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_same_on_workers_and_resumes(cli, tmp_path):
     words = ["simulate", "railroad-6-pricing", "--hours", 60, "--replications", 2, "--json"]
     words += ["--runs", tmp_path / "runs"]
@@ -189,6 +191,13 @@ def test_a_strangers_solver_is_used_and_its_failure_costs_only_its_policy():
 def test_bad_settings_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         simulate(pricing(), **settings)
+
+
+def test_numpys_numbers_are_taken_and_go_into_a_file(tmp_path):
+    given = {"hours": np.int64(24), "replications": np.int64(1), "lookahead_days": np.int64(2)}
+    found = simulate(pricing(), policies=["fixed-blocking"], executor=HERE, **given)
+    railopt.save(found, tmp_path / "found.json")
+    assert found.to_dict()["lookahead_days"] == 2
 
 
 def test_another_kind_is_refused(cli):

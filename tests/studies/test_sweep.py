@@ -44,6 +44,18 @@ def test_columns_and_settings_scale_and_tables_grow():
     assert curves[1]["y"] == pytest.approx(waits[1::2])
 
 
+def test_a_setting_that_is_varied_is_scaled_from_its_new_value():
+    vary, scale = {"period_hours": [12, 6]}, {"period_hours": [1, 3]}
+    found = sweep(railopt.example("three-alike"), vary=vary, scale=scale, executor=HERE)
+    assert [run.problem.period_hours for run in found.runs] == [12, 36, 6, 18]
+
+
+def test_a_curve_runs_from_left_to_right_whatever_the_order_of_its_values():
+    found = sweep(railopt.example("three-alike"), vary={"period_hours": [12, 24, 6]}, executor=HERE)
+    (curve,) = charts(found)[0].figure["data"]
+    assert (curve["x"], curve["y"]) == ([6, 12, 24], pytest.approx([30, 60, 120]))
+
+
 def test_the_headline_and_charts_are_in_words():
     vary = {"demand_factor": [0.7, 1.3], "turnaround_minutes": [10, 30]}
     found = sweep(railopt.example("corridor"), vary=vary, executor=HERE)
@@ -87,16 +99,39 @@ def test_a_declined_or_invalid_point_costs_only_its_row(run):
     done = run("three-alike", "--rows", "trains=0,3,40,3000", *solvers, "--json")
     statuses = [each["status"] for each in done.json["runs"]]
     assert (
-        statuses == ["infeasible"] * 2 + ["optimal"] * 2 + ["declined", "optimal"] + ["failed"] * 2
+        statuses == ["infeasible"] * 2 + ["optimal"] * 2 + ["declined", "optimal"] + ["refused"] * 2
     )
     assert "the limit is 2,000" in done.json["runs"][-1]["note"]
-    assert done.status == 3
+    assert done.status == 2
 
 
 def test_written_plans_check_against_their_written_problems(run, cli, tmp_path):
     run("two-city", "--scale", "trips.distance=1,2", "--plans", tmp_path)
     done = cli("check", tmp_path / "run-2-problem.json", tmp_path / "run-2.json", "--json")
     assert (done.status, done.err, done.json["metrics"]["distance"]) == (0, "", 8800)
+
+
+def test_written_plans_spare_the_input_and_name_what_they_leave(run, cli, tmp_path):
+    run("two-city", "--scale", "trips.distance=1,2", "--plans", tmp_path)
+    source = tmp_path / "run-1-problem.json"
+    before = source.read_text()
+    done = run(source, "--scale", "trips.distance=3", "--plans", tmp_path)
+    assert (done.status, source.read_text()) == (2, before)
+    assert "an input is read from there" in done.err
+    assert "keeps 2 files from another study" in done.err
+    assert "1 run: 1 optimal" in done.out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--option=restarts=1,many", "restarts"),
+        ("--option=restarts=1 --solver=koopmans,ortools-mip", "'ortools-mip' has no 'restarts'"),
+    ],
+)
+def test_an_option_that_would_fail_a_run_is_refused_before_any(run, words, message):
+    done = run("not-convex", *words.split())
+    assert (done.status, "Runs:" in done.err, message in done.err) == (2, False, True)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +150,7 @@ def test_written_plans_check_against_their_written_problems(run, cli, tmp_path):
         ("--vary repeat=no --vary repeat=yes", "twice"),
         ("--vary demand_factor=1..1000 --seeds 1..1000", "the limit is 100,000"),
         ("--rows trips=1.5", "a table holds from 0"),
-        ("--option nonsense=1", "has the option 'nonsense'"),
+        ("--option nonsense=1", "'network-simplex' has no 'nonsense'"),
         ("--solver simplex", "did you mean 'network-simplex'"),
         ("--seeds one", "the seed must be a whole number"),
     ],

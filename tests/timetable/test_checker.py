@@ -54,11 +54,11 @@ def test_a_plan_is_scored_as_worked_out_by_hand():
 @pytest.mark.parametrize(
     ("rule", "trips", "boardings"),
     [
-        ("duplicate", (OUT, replace(BACK, id="out")), ()),
-        ("unknown", (replace(OUT, vehicle="W"),), ()),
-        ("unknown", (replace(OUT, service="express"),), ()),
-        ("unknown", (OUT,), (Boarding("nobody", "out"),)),
-        ("unknown", (OUT,), (Boarding("pair", "none"),)),
+        ("duplicate_id", (OUT, replace(BACK, id="out")), ()),
+        ("unknown_id", (replace(OUT, vehicle="W"),), ()),
+        ("unknown_id", (replace(OUT, service="express"),), ()),
+        ("unknown_id", (OUT,), (Boarding("nobody", "out"),)),
+        ("unknown_id", (OUT,), (Boarding("pair", "none"),)),
         ("step", (replace(OUT, depart=1801),), ()),
         ("horizon", (replace(OUT, depart=3 * 3600),), ()),
         ("fare", (replace(OUT, fare=5),), ()),

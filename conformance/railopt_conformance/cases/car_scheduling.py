@@ -1,13 +1,15 @@
 """Car-scheduling cases that each turn on one rule, and a large one."""
 
-import functools
+from collections.abc import Iterator
+from functools import partial
 from itertools import combinations
 from typing import Any
 
 from railopt.kinds.car_scheduling.generator import railroad
 from railopt.plugin import Example, hookimpl
+from railopt_conformance.cases.listing import Cases, Row, large_case, small_cases
 
-Row = dict[str, Any]
+KIND = "car-scheduling"
 
 
 def train(name: str, route: str, leaves: int, capacity: int | None = None, **more: Any) -> Row:
@@ -38,7 +40,7 @@ def shipment(name: str, route: str, cars: int, **more: Any) -> Row:
 
 
 def _problem(tables: Row, *shipments: Row, **settings: Any) -> Row:
-    return {"kind": "car-scheduling", **tables, "shipments": list(shipments), **settings}
+    return {**tables, "shipments": list(shipments), **settings}
 
 
 def _ring(**more: Any) -> Row:
@@ -58,103 +60,81 @@ _RING_TRAINS = (("ab", "AB", 1), ("ae", "AE", 1), ("cd", "CD", 3), ("fd", "FD", 
 _EARLY, _LATE = train("early", "AB", 1, 2), train("late", "AB", 5, 2)
 _LOCK = {"locked_train": "late", "locked_day": 0, "locked_to": "B"}
 
-_CASES: dict[str, tuple[str, Row, float | None]] = {
-    "no-shipments": ("Nothing to move", _problem(network(_EARLY)), 0),
+_CASES: Cases = {
+    "no-shipments": ("Nothing to move", 0, _problem(network(_EARLY))),
     "no-trains": (
         "Every car is left, at its price",
-        _problem(network(), shipment("s", "AB", 3, undelivered_cost=7), shipment("t", "AB", 0)),
         21,
+        _problem(network(), shipment("s", "AB", 3, undelivered_cost=7), shipment("t", "AB", 0)),
     ),
     "free": (
         "Nothing costs anything, and the cars must still fit",
-        _problem(network(_EARLY, _LATE), shipment("s", "AB", 4, hourly_cost=0)),
         0,
+        _problem(network(_EARLY, _LATE), shipment("s", "AB", 4, hourly_cost=0)),
     ),
     "tie": (
         "A car is ready, connects and is due at the very second",
+        10,
         _problem(
             network(_EARLY, train("on", "BC", 4), connection_hours=2, handling_cost=3),
             shipment("s", "AC", 1, ready="01:00", due="05:00", late_cost=100),
         ),
-        10,
     ),
     "lateness": (
         "The cheaper cars go first, as only they can be late",
+        64,
         _problem(
             network(_EARLY, _LATE),
             shipment("dear", "AB", 2, hourly_cost=5),
             shipment("due", "AB", 2, due="03:00", late_cost=10, late_hourly_cost=4),
         ),
-        64,
     ),
     "shared-segment": (
         "A through block takes room from both local ones",
+        36.5,
         _problem(
             network(train("t", "ABC", 1, 1), hourly_cost=0.5),
             shipment("through", "AC", 1, undelivered_cost=30, distance_cost=0.1),
             shipment("first", "AB", 1, undelivered_cost=20),
             shipment("second", "BC", 1, undelivered_cost=20),
         ),
-        36.5,
     ),
     "traffic": (
         "Only one class may take the early train",
+        14,
         _problem(
             network(train("early", "AB", 1, traffic=["auto"]), train("late", "AB", 5)),
             *(shipment(name, "AB", 1, traffic=name) for name in ("auto", "coal")),
             shipment("plain", "AB", 1),
         ),
-        14,
     ),
     "locked": (
         "Locked cars keep the later train, and push others to the next that runs",
+        492,
         _problem(
             network(_EARLY, _LATE, days="YNYYYYY"),
             shipment("held", "AB", 2, **_LOCK),
             shipment("new", "AB", 1, ready="02:00", hourly_cost=10),
             horizon_days=3,
         ),
-        492,
     ),
-    "halves": ("Half cars would all fit; one whole car stays", _ring(undelivered_cost=50), 54),
-    "only-halves": ("Only half cars would fit", _ring(), None),
-    "no-train": ("No train goes that way", _problem(network(_EARLY), shipment("s", "BA", 1)), None),
+    "halves": ("Half cars would all fit; one whole car stays", 54, _ring(undelivered_cost=50)),
+    "only-halves": ("Only half cars would fit", None, _ring()),
+    "no-train": ("No train goes that way", None, _problem(network(_EARLY), shipment("s", "BA", 1))),
     "no-room": (
         "The only train has a capacity of 0",
-        _problem(network(train("t", "AB", 1, 0)), shipment("s", "AB", 1)),
         None,
+        _problem(network(train("t", "AB", 1, 0)), shipment("s", "AB", 1)),
     ),
     "overlocked": (
         "More cars are locked to a train than it holds",
-        _problem(network(_EARLY, _LATE), shipment("s", "AB", 3, **_LOCK)),
         None,
+        _problem(network(_EARLY, _LATE), shipment("s", "AB", 3, **_LOCK)),
     ),
 }
 
 
-def examples(kind: str, cases: dict[str, tuple[str, Row, float | None]]) -> list[Example]:
-    """Each case is a summary, a problem, and its optimum or None where it has no plan."""
-    case = functools.partial(Example, kind=kind, listed=False)
-    return [
-        case(
-            name=f"{kind}-{name}",
-            summary=why,
-            source=made.copy,
-            optimum=best,
-            infeasible=best is None,
-        )
-        for name, (why, made, best) in cases.items()
-    ]
-
-
 @hookimpl
-def railopt_examples() -> list[Example]:
-    large = Example(
-        name="car-scheduling-6000",
-        kind="car-scheduling",
-        summary="Forty yards and 6,000 shipments",
-        source=functools.partial(railroad, 40, 6000),
-        large=True,
-        listed=False,
-    )
-    return [*examples("car-scheduling", _CASES), large]
+def railopt_examples() -> Iterator[Example]:
+    yield from small_cases(KIND, _CASES)
+    yield large_case(KIND, "6000", "Forty yards and 6,000 shipments", partial(railroad, 40, 6000))

@@ -1,12 +1,16 @@
 """Segment-pricing cases that each turn on one rule, and a large one."""
 
-import functools
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from railopt.kinds.segment_pricing.generator import railroad
 from railopt.plugin import Example, hookimpl
-from railopt_conformance.cases.car_scheduling import Row, examples, network, shipment, train
+from railopt_conformance.cases.car_scheduling import network, shipment, train
+from railopt_conformance.cases.listing import Cases, Row, large_case, small_cases
+
+KIND = "segment-pricing"
 
 
 def forecast(name: str, route: str, cars: float, revenue: float, **more: Any) -> Row:
@@ -16,7 +20,7 @@ def forecast(name: str, route: str, cars: float, revenue: float, **more: Any) ->
 
 
 def _problem(tables: Row, *forecasts: Row, **settings: Any) -> Row:
-    return {"kind": "segment-pricing", **tables, "forecasts": list(forecasts), **settings}
+    return {**tables, "forecasts": list(forecasts), **settings}
 
 
 def _booking(limit: float, capacity: int | None) -> Row:
@@ -27,81 +31,74 @@ def _booking(limit: float, capacity: int | None) -> Row:
 
 _DAILY = network(train("t", "AB", 1, 2))
 
-_CASES: dict[str, tuple[str, Row, float | None]] = {
-    "no-forecasts": ("Nothing to sell", _problem(_DAILY), 0),
+_CASES: Cases = {
+    "no-forecasts": ("Nothing to sell", 0, _problem(_DAILY)),
     "no-business": (
         "One forecast has no train, one no cars, and one would lose money",
+        0,
         _problem(
             _DAILY,
             forecast("back", "BA", 1, 100),
             forecast("none", "AB", 0, 100),
             forecast("loss", "AB", 1, 1, hourly_cost=1),
         ),
-        0,
     ),
     "two-fares": (
         "The dearer cars fill the train first",
-        _problem(_DAILY, forecast("low", "AB", 5, 10), forecast("high", "AB", 0.5, 100)),
         65,
+        _problem(_DAILY, forecast("low", "AB", 5, 10), forecast("high", "AB", 0.5, 100)),
     ),
     "patience": (
         "Half of those who are offered tomorrow's train accept it",
-        _problem(_DAILY, forecast("f", "AB", 5, 10), horizon_days=2),
         35,
+        _problem(_DAILY, forecast("f", "AB", 5, 10), horizon_days=2),
     ),
     "closed-base": (
         "A train without room still sets the base delivery",
+        20,
         _problem(
             network(train("full", "AB", 1, 0), train("next", "AB", 13)),
             forecast("f", "AB", 4, 10, patience_days=0.5),
         ),
-        20,
     ),
     "overflow": (
         "A Poisson mean of 1 passes one car with this probability",
+        10,
         _problem(
             network(train("t", "AB", 1, 1)),
             forecast("f", "AB", 5, 10),
             overflow_probability=1 - 2 / math.e,
         ),
-        10,
     ),
     "shipments": (
         "A shipment takes a quarter of the capacity, and so of the booking limit",
-        _problem(_booking(6, 4), forecast("f", "AB", 9, 10), shipments=[shipment("s", "AB", 1)]),
         43,
+        _problem(_booking(6, 4), forecast("f", "AB", 9, 10), shipments=[shipment("s", "AB", 1)]),
     ),
     "unbookable": (
         "A booking limit of 0 keeps out forecasts, and not shipments",
-        _problem(_booking(0, 4), forecast("f", "AB", 9, 10), shipments=[shipment("s", "AB", 3)]),
         -6,
+        _problem(_booking(0, 4), forecast("f", "AB", 9, 10), shipments=[shipment("s", "AB", 3)]),
     ),
     "no-capacity": (
         "Without a capacity, shipments take nothing from the booking limit",
-        _problem(_booking(2, None), forecast("f", "AB", 9, 10), shipments=[shipment("s", "AB", 7)]),
         6,
+        _problem(_booking(2, None), forecast("f", "AB", 9, 10), shipments=[shipment("s", "AB", 7)]),
     ),
     "overfull": (
         "The cars already moving do not fit",
-        _problem(_DAILY, forecast("f", "AB", 1, 10), shipments=[shipment("s", "AB", 3)]),
         None,
+        _problem(_DAILY, forecast("f", "AB", 1, 10), shipments=[shipment("s", "AB", 3)]),
     ),
     "no-train": (
         "A shipment has no train",
-        _problem(_DAILY, shipments=[shipment("s", "BA", 1)]),
         None,
+        _problem(_DAILY, shipments=[shipment("s", "BA", 1)]),
     ),
 }
 
 
 @hookimpl
-def railopt_examples() -> list[Example]:
-    large = Example(
-        name="segment-pricing-6000",
-        kind="segment-pricing",
-        summary="Forty yards and 6,000 forecasts",
-        source=functools.partial(railroad, 40, 6000),
-        large=True,
-        listed=False,
-    )
-    return [*examples("segment-pricing", _CASES), large]
+def railopt_examples() -> Iterator[Example]:
+    yield from small_cases(KIND, _CASES)
+    yield large_case(KIND, "6000", "Forty yards and 6,000 forecasts", partial(railroad, 40, 6000))

@@ -1,13 +1,11 @@
 """GTFS: a feed read as a fleet problem, and its plan written back as blocks. See docs/gtfs.md."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import railopt
 from railopt.plugin import (
     Command,
     Format,
-    Reading,
     Reply,
     Result,
     add_problem_arguments,
@@ -16,25 +14,8 @@ from railopt.plugin import (
     problem_from,
     solution_from,
 )
+from railopt_formats.deferred import deferred
 from railopt_formats.gtfs.options import FeedOptions
-
-
-def _recognises(path: Path) -> bool:
-    from railopt_formats.gtfs.files import is_feed
-
-    return is_feed(path)
-
-
-def _read(path: Path, options: FeedOptions) -> Reading:
-    from railopt_formats.gtfs.reading import read
-
-    return read(path, options)
-
-
-def _write(subject: railopt.Problem | Result, path: Path, source: Path | None) -> None:
-    from railopt_formats.gtfs.blocks import write
-
-    write(subject, path, source)
 
 
 def _configure_blocks(parser: ArgumentParser) -> None:
@@ -60,10 +41,11 @@ def railopt_formats() -> list[Format]:
             name="gtfs",
             summary="a transit feed, with stop_times.txt",
             suffixes=(".zip", ""),
-            recognises=_recognises,
+            recognises=deferred("gtfs.files", "is_feed"),
             options=FeedOptions,
-            read=_read,
-            write=_write,
+            read=deferred("gtfs.reading", "read"),
+            write=deferred("gtfs.blocks", "write"),
+            holds_problem=deferred("gtfs.blocks", "is_original"),
         )
     ]
 

@@ -22,6 +22,8 @@ from railopt_formats.text import marked_encoding
 
 log = logging.getLogger("railopt")
 
+_BLOCK = "railopt-"
+
 
 def write(subject: Problem | Result, path: Path, source: Path | None) -> None:
     problem, plan = _fleet_plan(subject, path)
@@ -39,13 +41,23 @@ def write(subject: Problem | Result, path: Path, source: Path | None) -> None:
         chains = _chains(problem, plan)
         planned = {trip for chain in chains for trip in chain}
         kept = {block for trip, block in old.items() if trip not in planned}
-        names = (name for n in count(1) if (name := f"railopt-{n}") not in kept)
+        names = (name for n in count(1) if (name := f"{_BLOCK}{n}") not in kept)
         blocks = {trip: name for chain, name in zip(chains, names, strict=False) for trip in chain}
         try:
             _copy(feed, path, blocks)
         except csv.Error as error:
             raise InputError(f"{source}: trips.txt cannot be rewritten: {error}") from None
     log.info("%s", _account(plan, len(chains), len(old) - len(planned)))
+
+
+def is_original(path: Path) -> bool:
+    """Whether a file is a feed that no plan has been written into."""
+    try:
+        with feed_members(path) as members:
+            blocks = Feed(path, members).table("trips.txt", "trip_id", "block_id")
+            return not any(block.startswith(_BLOCK) for _, block in blocks)
+    except InputError:
+        return False
 
 
 def _fleet_plan(subject: Problem | Result, path: Path) -> tuple[FleetProblem, FleetPlan]:
@@ -133,11 +145,10 @@ def _with_blocks(data: bytes, blocks: Mapping[str, str], path: Path) -> bytes:
         [line.lstrip("\ufeff") for line in lines[:MOST_TITLE_LINES]], ("trip_id", "route_id")
     )
     trip_at, block_at = header.index("trip_id") or 0, header.index("block_id")
-    is_new, block_at = block_at is None, len(header.names) if block_at is None else block_at
-    if is_new:
-        lines[header.line - 1] = _with_cell(
-            lines[header.line - 1], header.separator, block_at, "block_id"
-        )
+    is_new = block_at is None
+    if block_at is None:
+        top, block_at = header.line - 1, len(header.names)
+        lines[top] = _with_cell(lines[top], header.separator, block_at, "block_id")
     body, written, start = lines[header.line :], lines[: header.line], 0
     reader = csv.reader(body, delimiter=header.separator, skipinitialspace=True)
     left = set(blocks)

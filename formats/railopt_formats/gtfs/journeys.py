@@ -23,13 +23,25 @@ class Journey(NamedTuple):
     seconds: int
 
 
+class _Pattern(NamedTuple):
+    rows: list[int]
+    stops: tuple[str, ...]
+    #: Two different stops have the same place in the sequence.
+    muddled: bool
+
+
 def read_journeys(feed: Feed, trips: Collection[str]) -> dict[str, Journey]:
     """The journeys of those trips that have two timed stops."""
     calls = _read_calls(feed, trips)
     ends = {}
     patterns = _patterns(feed, {(sequence, stops) for sequence, stops, _, _ in calls.values()})
+    if muddled := [trip for trip, call in calls.items() if patterns[call[0], call[1]].muddled]:
+        feed.warn(
+            f"{_FILE}: {counted(len(muddled), 'trip')} with two stops at one stop_sequence, "
+            f"taken in the file's order: {some(muddled)}"
+        )
     for trip, (sequence, stops, arrival_cells, departure_cells) in calls.items():
-        order, called = patterns[sequence, stops]
+        order, called, _ = patterns[sequence, stops]
         arrivals, departures = arrival_cells.split("\n"), departure_cells.split("\n")
         first, last = 0, len(order) - 1
         while first < last and not (departures[order[first]] + arrivals[order[first]]).strip():
@@ -58,9 +70,7 @@ def _read_calls(feed: Feed, trips: Container[str]) -> dict[str, tuple[str, ...]]
     return {trip: tuple(map("\n".join, zip(*parts, strict=True))) for trip, parts in pieces.items()}
 
 
-def _patterns(
-    feed: Feed, found: set[tuple[str, str]]
-) -> dict[tuple[str, str], tuple[list[int], tuple[str, ...]]]:
+def _patterns(feed: Feed, found: set[tuple[str, str]]) -> dict[tuple[str, str], _Pattern]:
     """For each stopping pattern, which many trips share, its rows and its stops in order."""
     cells = sorted({cell for sequence, _ in found for cell in sequence.split("\n")})
     number = feed.convert(_FILE, "stop_sequence", cells, values.whole)
@@ -68,7 +78,8 @@ def _patterns(
     for sequence, stops in found:
         positions, ids = [number[cell] for cell in sequence.split("\n")], stops.split("\n")
         order = sorted(range(len(ids)), key=positions.__getitem__)
-        patterns[sequence, stops] = (order, tuple(ids[row].strip() for row in order))
+        muddled = len(set(zip(positions, ids, strict=True))) > len(set(positions))
+        patterns[sequence, stops] = _Pattern(order, tuple(ids[r].strip() for r in order), muddled)
     return patterns
 
 

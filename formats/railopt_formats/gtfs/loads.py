@@ -11,7 +11,7 @@ from railopt import InputError
 from railopt.plugin import Column, columns, counted, record
 from railopt_formats.gtfs.options import FeedOptions
 from railopt_formats.gtfs.routes import Trip
-from railopt_formats.messages import refuse, some
+from railopt_formats.messages import some
 from railopt_formats.sheets.opening import open_sheets
 from railopt_formats.sheets.sheet import Sheet, heading
 from railopt_formats.sheets.tables import Reader
@@ -39,15 +39,7 @@ def read_loads(path: Path, trips: Collection[Trip], options: FeedOptions) -> dic
     if not path.is_file():
         raise InputError(f"{path}: no such file; --set loads= takes a CSV file or a workbook")
     column, highest = _highest(path, options)
-    by_id = {trip.id: [trip.id] for trip in trips}
-    by_number = defaultdict(list)
-    for trip in trips:
-        by_number[trip.short_name].append(trip.id)
-    is_id = heading(column) in map(heading, _TRAINS[:2])
-    meant = {**by_number, **by_id} if is_id else {**by_id, **by_number}
-    # A spreadsheet turns train 007 into 7, and a data frame turns 7 into 7.0.
-    numbered = {_bare(name): keys for name, keys in meant.items()}
-    meant |= {t: numbered[_bare(t)] for t in highest.keys() - meant.keys() if _bare(t) in numbered}
+    meant = _trips_meant(column, highest, trips)
     loads: dict[str, float] = {}
     for train, count in highest.items():
         loads.update({key: max(count, loads.get(key, 0)) for key in meant.get(train, ())})
@@ -59,13 +51,29 @@ def read_loads(path: Path, trips: Collection[Trip], options: FeedOptions) -> dic
     if strangers := [train for train in highest if train not in meant]:
         count_text = counted(len(strangers), "train")
         log.warning("%s: no trip on those days for %s: %s", path, count_text, some(strangers))
-    if bare := [trip.short_name or trip.id for trip in trips if trip.id not in loads]:
-        count_text = counted(len(bare), "trip")
-        log.warning("%s: no count, and so one car, for %s: %s", path, count_text, some(bare))
+    if uncounted := [trip.short_name or trip.id for trip in trips if trip.id not in loads]:
+        count_text = counted(len(uncounted), "trip")
+        log.warning("%s: no count, and so one car, for %s: %s", path, count_text, some(uncounted))
     return loads
 
 
-def _bare(name: str) -> str:
+def _trips_meant(
+    column: str, trains: Collection[str], trips: Collection[Trip]
+) -> dict[str, list[str]]:
+    """The ids of the trips that each name stands for. The column's name settles a clash."""
+    by_id = {trip.id: [trip.id] for trip in trips}
+    by_number = defaultdict(list)
+    for trip in trips:
+        by_number[trip.short_name].append(trip.id)
+    is_id = heading(column) in map(heading, _TRAINS[:2])
+    meant = {**by_number, **by_id} if is_id else {**by_id, **by_number}
+    numbered = {_plain_number(name): keys for name, keys in meant.items()}
+    respelt = {train: keys for train in trains if (keys := numbered.get(_plain_number(train)))}
+    return respelt | meant
+
+
+def _plain_number(name: str) -> str:
+    """A spreadsheet turns train 007 into 7, and a data frame turns 7 into 7.0."""
     return re.sub(r"^0*(\d+?)(\.0)?$", r"\1", name)
 
 
@@ -87,21 +95,20 @@ def _highest(path: Path, options: FeedOptions) -> tuple[str, dict[str, float]]:
     reader.finish()
     train, passengers = (each.name for each in fields)
     highest: dict[str, float] = {}
-    errors = []
     for number, row in enumerate(rows):
         count = row.get(passengers)
         if count is None:
             continue
         if isinstance(count, str | bool) or not 0 <= count < 1e9:
-            place = reader.locate(("loads", number, passengers))
-            errors.append(f"{path}: {place}: must be a number from 0 up, not {count!r:.60}")
+            fault = f"must be a number from 0 up, not {count!r:.60}"
+            reader.reject(("loads", number, passengers), fault)
         elif train not in row:
-            errors.append(
-                f"{path}: {reader.locate(('loads', number, train))}: is empty; fill it in"
-            )
+            reader.reject(("loads", number, train), "is empty; fill it in")
         else:
             highest[row[train]] = max(count, highest.get(row[train], 0))
-    refuse(errors if highest or errors else [f"{path}: has no counts under its header"])
+    reader.finish()
+    if not highest:
+        raise InputError(f"{path}: has no counts under its header")
     return train, highest
 
 

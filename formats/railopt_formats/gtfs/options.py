@@ -3,10 +3,11 @@
 from typing import Literal
 
 from railopt.plugin import column, record
+from railopt_formats.options import TextOptions
 
 
 @record
-class FeedOptions:
+class FeedOptions(TextOptions):
     date: str | None = column("The first service day. By default, a typical weekday.", default=None)
     days: int = column("How many days to plan.", default=1, minimum=1, maximum=366)
     repeat: bool = column("Whether those days repeat, as the period.", default=False)
@@ -31,7 +32,4 @@ class FeedOptions:
     )
     seats_per_car: float | None = column(
         "Turns the loads into cars.", default=None, exclusiveMinimum=0
-    )
-    encoding: str | None = column(
-        "The encoding of files that are not Unicode, such as cp1250.", default=None
     )

@@ -70,11 +70,9 @@ def _document(feed: Feed, options: FeedOptions) -> Row:
     if not rows:
         raise InputError(f"{feed.path}: no trip on {_span(days)} has times; see stop_times.txt")
     stations = list(dict.fromkeys(station_of.values()))
-    log.info(
-        "%s: %s between %s on %s%s",
-        *(feed.path, counted(len(rows), "trip"), counted(len(stations), "station"), _span(days)),
-        "" if options.date else " (a typical day; choose another with --set date=)",
-    )
+    size = f"{counted(len(rows), 'trip')} between {counted(len(stations), 'station')}"
+    hint = "" if options.date else " (a typical day; choose another with --set date=)"
+    log.info("%s: %s on %s%s", feed.path, size, _span(days), hint)
     document = {"kind": "fleet", "version": 1, "name": f"{title_of(feed.path)}, {_span(days)}"}
     document |= _settings(running, options)
     document |= {"trips": rows, "stations": list(map(_station_row, stations))}
@@ -138,7 +136,6 @@ def _trip_rows(
     cells: Mapping[str, Row],
 ) -> Iterator[Row]:
     """A row for each run. Its id is the trip's, with the date and time where those are needed."""
-    clock = functools.cache(format_clock)
     uses: Counter[str] = Counter()
     for number, (day, trips) in enumerate(days.items()):
         dated = f"{date(day)}/" if len(days) > 1 else ""
@@ -146,13 +143,13 @@ def _trip_rows(
             journey, spells = journeys[trip.id], headways.get(trip.id)
             block = {"block": dated + trip.block} if trip.block and not spells else {}
             for start in chain.from_iterable(spells) if spells else (journey.depart,):
-                key = f"{dated}{trip.id}@{clock(start)}" if spells else dated + trip.id
+                key = f"{dated}{trip.id}@{format_clock(start)}" if spells else dated + trip.id
                 uses[key] += 1  # rows of frequencies.txt may overlap
                 depart = number * DAY + start
                 yield {
                     "id": key if uses[key] == 1 else f"{key}#{uses[key]}",
-                    "depart": clock(depart),
-                    "arrive": clock(depart + journey.seconds),
+                    "depart": format_clock(depart),
+                    "arrive": format_clock(depart + journey.seconds),
                     **cells[trip.id],
                     **block,
                 }
@@ -165,7 +162,7 @@ def _settings(trips: Collection[Trip], options: FeedOptions) -> Row:
     if options.seats_per_car:
         settings["seats_per_car"] = options.seats_per_car
     if not options.loads:
-        nouns = {route.mode[1] for route in {trip.route for trip in trips}}
+        nouns = {route.mode.vehicle for route in {trip.route for trip in trips}}
         settings["vehicle"] = nouns.pop() if len(nouns) == 1 else "vehicle"
     return settings
 

@@ -12,18 +12,25 @@ from railopt_formats.gtfs.feed import Feed
 from railopt_formats.gtfs.options import FeedOptions
 from railopt_formats.messages import some
 
-# By route_type: its name, and the word for what runs on it.
+
+class Mode(NamedTuple):
+    name: str
+    #: The word for what runs on it.
+    vehicle: str
+
+
+# By route_type.
 _MODES = {
-    0: ("tram", "tram"),
-    1: ("subway", "train"),
-    2: ("rail", "train"),
-    3: ("bus", "bus"),
-    4: ("ferry", "ferry"),
-    5: ("cable-tram", "tram"),
-    6: ("aerial-lift", "vehicle"),
-    7: ("funicular", "vehicle"),
-    11: ("trolleybus", "bus"),
-    12: ("monorail", "train"),
+    0: Mode("tram", "tram"),
+    1: Mode("subway", "train"),
+    2: Mode("rail", "train"),
+    3: Mode("bus", "bus"),
+    4: Mode("ferry", "ferry"),
+    5: Mode("cable-tram", "tram"),
+    6: Mode("aerial-lift", "vehicle"),
+    7: Mode("funicular", "vehicle"),
+    11: Mode("trolleybus", "bus"),
+    12: Mode("monorail", "train"),
 }
 # The extended route types, by their hundreds, as the nearest of those.
 _EXTENDED = {1: 2, 2: 3, 3: 2, 4: 1, 5: 1, 6: 1, 7: 3, 8: 11, 9: 0, 10: 4, 12: 4, 13: 6, 14: 7}
@@ -39,12 +46,12 @@ class Route:
     agency_name: str
 
     @property
-    def mode(self) -> tuple[str, str]:
+    def mode(self) -> Mode:
         basic = _EXTENDED.get(self.type // 100, self.type)
-        return _MODES.get(basic, ("other", "vehicle"))
+        return _MODES.get(basic, Mode("other", "vehicle"))
 
     def pool(self, pool_by: str) -> str:
-        by_type = self.mode[0] if self.type in _MODES else f"{self.mode[0]}-{self.type}"
+        by_type = self.mode.name if self.type in _MODES else f"{self.mode.name}-{self.type}"
         by_agency = self.agency_id or self.agency_name or "unnamed"
         return {"route-type": by_type, "route": self.id, "agency": by_agency}.get(pool_by, "")
 
@@ -71,7 +78,7 @@ def read_trips(feed: Feed, options: FeedOptions) -> list[Trip]:
     chosen = set(routes.values())
     for option, asked, names in (
         ("route", options.route, lambda r: (r.id, r.short_name, r.long_name)),
-        ("route_type", options.route_type, lambda r: (str(r.type), r.mode[0])),
+        ("route_type", options.route_type, lambda r: (str(r.type), r.mode.name)),
         ("agency", options.agency, lambda r: (r.agency_id, r.agency_name)),
     ):
         if asked:
@@ -123,6 +130,8 @@ def _filtered(
         if not matches:
             known = dict.fromkeys(name for route in routes for name in names(route) if name)
             hint = suggest(word, known) or f"; it has {some(known, 10)}"
+            if whole := next((name for name in known if name.startswith(f"{word},")), None):
+                hint = f'; write a name that holds a comma as a list: ["{whole}"]'
             raise InputError(f"{feed.path}: has no {option.replace('_', ' ')} {word!r:.60}{hint}")
         found.update(matches)
     return found

@@ -45,10 +45,12 @@ def read_stops(feed: Feed, used: Collection[str]) -> dict[str, Stop]:
     east = feed.convert(file, "stop_lon", (row[2] for row in rows), values.longitude)
     stops: dict[str, Stop] = {}
     for key, lat_text, lon_text, name, parent in rows:
-        lat, lon, whole = north[lat_text], east[lon_text], stops.get(parent, Stop())
+        lat, lon = north[lat_text], east[lon_text]
         # 0, 0 is in the ocean: it is what some tools write for an unknown place.
-        unknown = lat is None or lon is None or lat == lon == 0
-        stops[key] = Stop(name, whole.position if unknown else (lat or 0.0, lon or 0.0), parent)
+        if lat is None or lon is None or lat == lon == 0:
+            stops[key] = Stop(name, stops.get(parent, Stop()).position, parent)
+        else:
+            stops[key] = Stop(name, (lat, lon), parent)
     if lost := [key for key in used if key and not stops.get(key, Stop()).position]:
         feed.warn(
             f"{file} gives no position for {counted(len(lost), 'stop')} ({some(lost)}); "

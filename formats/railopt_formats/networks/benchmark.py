@@ -7,7 +7,7 @@ from railopt import InputError
 from railopt.plugin import Column, Reading, column, columns, record
 from railopt_formats.networks.draft import Arc, Draft, Row, Trip
 from railopt_formats.networks.families import TABLES
-from railopt_formats.networks.options import TableOptions
+from railopt_formats.options import TableOptions
 from railopt_formats.sheets.csv_files import lone_sheet
 from railopt_formats.sheets.tables import Reader, spellings
 
@@ -47,16 +47,15 @@ def _rows(path: Path, row_type: type, options: TableOptions) -> list[Row]:
     """With cells by attribute. They are checked here, since rows are merged before validation."""
     fields = columns(row_type)
     sheet = lone_sheet(path, spellings(fields), options.encoding)
-    if not any(map(any, sheet.grid.rows)):
+    if sheet.is_blank:
         raise InputError(f"{path}: is empty; begin it with {','.join(f.name for f in fields)}")
-    reader = Reader(str(path), {"point": ".", "comma": ",", None: None}[options.decimal])
+    reader = Reader(str(path), options.decimal_mark)
     rows = reader.table(sheet, fields, ("rows",))
     reader.finish()
     for number, row in enumerate(rows):
         for field in fields:
             if fault := _fault(field, row.get(field.name)):
-                place = reader.locate(("rows", number, field.name))
-                reader.errors.append(f"{path}: {place}: {fault}")
+                reader.reject(("rows", number, field.name), fault)
     reader.finish()
     return [
         Row(

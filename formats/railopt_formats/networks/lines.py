@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railopt import InputError
-from railopt_formats.sheets.sheet import trim
+from railopt_formats.spellings import trim
 from railopt_formats.text import read_text
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)

@@ -8,7 +8,7 @@ from railopt.plugin import Reading, counted
 from railopt_formats.networks.draft import Arc, Draft, Row, Trip
 from railopt_formats.networks.families import MATRICES
 from railopt_formats.networks.lines import TextLine, filled_lines
-from railopt_formats.networks.options import TextOptions
+from railopt_formats.options import TextOptions
 
 
 def read(path: Path, options: TextOptions) -> Reading:

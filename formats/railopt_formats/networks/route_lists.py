@@ -6,11 +6,11 @@ from typing import Any
 
 from railopt import InputError, Problem, Solution
 from railopt.kinds.network_design import NetworkDesignPlan, Route
-from railopt.plugin import Place, Reading, Result, counted, read_bytes, replacing
+from railopt.plugin import Place, Reading, Result, counted, replacing
 from railopt_formats.networks.lines import TextLine, filled_lines
-from railopt_formats.networks.options import TextOptions
-from railopt_formats.sheets.sheet import trim
-from railopt_formats.text import marked_encoding
+from railopt_formats.options import TextOptions
+from railopt_formats.spellings import trim
+from railopt_formats.text import first_lines
 
 # The first that a file uses is its separator, so that names may hold those after it.
 _SEPARATORS = (r"\|", r"\t", ";", ",", r" [-\u2013] ", r"[-\u2013]", r"\s")
@@ -21,9 +21,7 @@ _WRITABLE = re.compile(r"[^|:@#\x00-\x1f]+")
 
 def recognises(path: Path) -> bool:
     """Whether a text file looks like routes, rather than a table with a header."""
-    data = read_bytes(path)[: 1 << 12]
-    text = data.decode(marked_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
-    lines = [line for line in map(str.strip, text.splitlines()) if line and line[0] != "#"]
+    lines = [line for line in map(str.strip, first_lines(path)) if line and line[0] != "#"]
     lines = lines[_heading_size(lines) :][:20]
     alike = [bool(_NUMBERED.fullmatch(line) or _NAMED.fullmatch(line)) for line in lines]
     return 2 * sum(alike) > len(alike) and alike[0]

@@ -5,19 +5,17 @@ import re
 from pathlib import Path
 
 from railopt.kinds.network_design import Route
-from railopt.plugin import Reading, columns, read_bytes
-from railopt_formats.networks.options import TableOptions
+from railopt.plugin import Reading, columns
+from railopt_formats.options import TableOptions
 from railopt_formats.sheets.csv_files import lone_sheet
 from railopt_formats.sheets.tables import Reader, spellings
 from railopt_formats.spellings import fold
-from railopt_formats.text import marked_encoding
+from railopt_formats.text import first_lines
 
 
 def recognises(path: Path) -> bool:
     """A header that names stops, and not the ends of a trip as a timetable's would."""
-    data = read_bytes(path)[: 1 << 12]
-    text = data.decode(marked_encoding(data) or "utf-8", "replace")
-    headers = ({fold(cell) for cell in re.split("[,;\t]", line)} for line in text.splitlines())
+    headers = ({fold(cell) for cell in re.split("[,;\t]", line)} for line in first_lines(path))
     return any(
         "stops" in cells and cells & {"route", "id"} and not cells & {"to", "depart"}
         for cells in headers
@@ -29,8 +27,7 @@ def read(path: Path, options: TableOptions) -> Reading:
         dataclasses.replace(field, attribute="route") if field.name == "id" else field
         for field in columns(Route)
     ]
-    mark = {"point": ".", "comma": ",", None: None}[options.decimal]
-    reader = Reader(str(path), mark, expects_other_columns=True)
+    reader = Reader(str(path), options.decimal_mark, expects_other_columns=True)
     sheet = lone_sheet(path, spellings(fields), options.encoding)
     routes = reader.table(sheet, fields, ("plan", "routes"))
     reader.finish()

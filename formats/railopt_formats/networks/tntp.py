@@ -10,7 +10,7 @@ from railopt.plugin import Reading, counted, format_number
 from railopt_formats.networks.draft import Arc, Draft, Row, Trip
 from railopt_formats.networks.families import TNTP
 from railopt_formats.networks.lines import TextLine, filled_lines
-from railopt_formats.networks.options import TntpOptions
+from railopt_formats.options import TntpOptions
 
 #: What follows each ``<TAG>`` at the top of a file.
 _Metadata = dict[str, TextLine]

@@ -1,25 +1,17 @@
 """Reports: any result as one HTML page that works offline. See docs/reports.md."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
-from railopt import Problem
-from railopt.plugin import Chart, Command, Format, Result, hookimpl, replacing
+from railopt.plugin import Chart, Command, Format, Result, hookimpl
+from railopt_formats.deferred import deferred
 from railopt_formats.reports.command import REPORT, SUFFIXES
-
-
-def _write(subject: Problem | Result, path: Path, _: Path | None) -> None:
-    from railopt_formats.reports.page import render
-
-    page = render(subject).encode(errors="replace")
-    with replacing(path) as stream:
-        stream.write(page)
 
 
 @hookimpl
 def railopt_formats() -> list[Format]:
     summary = "a report with charts and tables, for a browser"
-    return [Format(name="html", summary=summary, suffixes=SUFFIXES, write=_write)]
+    write = deferred("reports.page", "write")
+    return [Format(name="html", summary=summary, suffixes=SUFFIXES, write=write)]
 
 
 @hookimpl

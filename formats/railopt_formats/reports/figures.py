@@ -1,7 +1,6 @@
 """Charts as cards. Here alone, the plain text of every figure is made safe for Plotly."""
 
 import html
-import json
 import logging
 import math
 import re
@@ -9,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from railopt.plugin import Chart
-from railopt_formats.reports.markup import Markup, tag
+from railopt_formats.reports.markup import Markup, data_block, json_text, tag
 from railopt_formats.reports.style import TEMPLATE
 
 log = logging.getLogger("railopt")
@@ -29,7 +28,7 @@ def chart_cards(charts: Iterable[Chart]) -> list[tuple[str, Markup]]:
 
 
 def template_script() -> Markup:
-    return Markup(f"const TEMPLATE = {_json(TEMPLATE)};")
+    return Markup(f"const TEMPLATE = {json_text(TEMPLATE)};")
 
 
 def _view(chart: Chart) -> dict[str, Any]:
@@ -49,7 +48,7 @@ def _card(title: str, views: list[dict[str, Any]]) -> Markup:
         "div",
         tag("div", *head, class_="card-head"),
         tag("div", tag("noscript", "Charts need JavaScript."), class_="plot"),
-        tag("script", _json(views), type="application/json"),
+        data_block(views),
         class_="card chart",
     )
 
@@ -86,8 +85,3 @@ def _text(text: str, key: str) -> str:
         text = re.sub("&lt;(/?extra)&gt;", r"<\1>", text)
     # In a format for dates, Plotly gives a new line a meaning of its own.
     return text if key.endswith("format") else text.replace("\n", "<br>")
-
-
-def _json(value: Any) -> Markup:
-    """JSON that cannot end the script element that holds it."""
-    return Markup(json.dumps(value, separators=(",", ":")).replace("<", "\\u003c"))

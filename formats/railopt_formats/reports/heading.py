@@ -7,7 +7,8 @@ from typing import Any
 
 from railopt import Comparison, Problem, Solution
 from railopt.kinds.fleet import FleetProblem
-from railopt.plugin import Result, cell_text, close, columns, counted, format_clock, kinds
+from railopt.plugin import Result, cell_text, close, counted, format_clock, kinds
+from railopt_formats.records import settings_of
 from railopt_formats.reports.charts.fleet.wording import plural
 from railopt_formats.reports.markup import Markup, join, tag, words
 
@@ -20,7 +21,7 @@ _BADGES = {
     "no_solution": ("No plan found", "bad"),
 }
 _MOST_TILES = 6
-_MOST_DOUBTS = 5
+_MOST_DOUBTS, _MOST_WARNINGS = 5, 10
 
 
 @dataclass(frozen=True)
@@ -82,13 +83,16 @@ def heading_of(subject: Problem | Result) -> Heading:
         return _of_problem(subject)
     if problem := problem_of(subject):
         provenance = _fingerprint(problem.sha256)
-        return Heading(subject.summary, problem.name, problem.kind, provenance=provenance)
+        doubts = _doubts(problem)
+        return Heading(subject.summary, problem.name, problem.kind, None, (), provenance, doubts)
     return Heading(subject.summary)
 
 
 def _of_solution(solution: Solution) -> Heading:
     # The solver's own remarks are for specialists, and go at the foot.
-    summary = replace(solution, details={}).summary.replace(f"\n{solution.diagnosis}", "", 1)
+    summary = replace(solution, details={}).summary
+    if solution.diagnosis:  # it has a card of its own
+        summary = summary.replace(f"\n{solution.diagnosis}", "", 1)
     badge, solver = _BADGES[solution.status], solution.solver
     provenance = [_fingerprint(solution.problem.sha256)] if solution.problem.sha256 else []
     if solver.name:
@@ -132,7 +136,9 @@ def _of_comparison(comparison: Comparison) -> Heading:
     provenance = _fingerprint(problem.sha256)
     summary = comparison.summary.removeprefix(f"{problem.name}: ")
     summary = summary[:1].upper() + summary[1:]
-    return Heading(summary, problem.name, problem.kind, badge, figures, provenance)
+    return Heading(
+        summary, problem.name, problem.kind, badge, figures, provenance, _doubts(problem)
+    )
 
 
 def _of_problem(problem: Problem) -> Heading:
@@ -150,9 +156,9 @@ def _of_problem(problem: Problem) -> Heading:
 def settings_card(problem: Problem) -> Markup | None:
     """What the result rests on. A default is an assumption too, so each is shown."""
     items = []
-    for setting in columns(type(problem)):
+    for setting in settings_of(type(problem)):
         value = getattr(problem, setting.attribute)
-        if setting.type != "table" and setting.name != "name" and value is not None:
+        if setting.name != "name" and value is not None:
             if setting.type == "clock" and not setting.is_list:
                 value = format_clock(value)
             shown = (tag("dt", words(setting.name)), tag("dd", _text(value)))
@@ -163,7 +169,8 @@ def settings_card(problem: Problem) -> Markup | None:
 
 def _doubts(problem: Problem) -> list[str]:
     doubts = kinds()[problem.kind].doubts
-    return list(islice(doubts(problem), _MOST_DOUBTS)) if doubts else []
+    found = list(islice(doubts(problem), _MOST_DOUBTS)) if doubts else []
+    return [*problem.warnings[:_MOST_WARNINGS], *found]
 
 
 def _key_figures(solution: Solution, bound: float | None) -> list[Figure]:
@@ -180,8 +187,8 @@ def _key_figures(solution: Solution, bound: float | None) -> list[Figure]:
     if bound is not None:
         side = "upper" if kinds()[solution.kind].maximise else "lower"
         figures.append(_figure(f"{side} bound", bound))
-    if objective is not None and bound is not None:
-        figures.append(("Gap", f"{abs(objective - bound) / max(1, abs(objective)):.2%}"))
+    if (gap := replace(solution, bound=bound).gap) is not None:
+        figures.append(("Gap", f"{gap:.2%}"))
     zeros_last = sorted(metrics.items(), key=lambda item: item[1] == 0)
     return figures + [_figure(name, value) for name, value in zeros_last]
 

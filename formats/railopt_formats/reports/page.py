@@ -3,11 +3,14 @@
 import base64
 import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib.metadata import distribution, version
 from pathlib import Path
 
-from railopt import Problem, Solution, Verdict
-from railopt.plugin import Result, charts
+from railopt import Problem, Solution, Table, Verdict
+from railopt.kinds.fleet import FleetProblem
+from railopt.plugin import Result, charts, replacing
+from railopt_formats.reports.charts.fleet.wording import plural
 from railopt_formats.reports.figures import chart_cards, template_script
 from railopt_formats.reports.heading import heading_of, problem_of, settings_card
 from railopt_formats.reports.markup import Markup, join, tag
@@ -16,7 +19,13 @@ from railopt_formats.reports.tables import table_card
 _ASSETS = Path(__file__).with_name("assets")
 
 
-def render(subject: Problem | Result) -> str:
+def write(subject: Problem | Result, path: Path, _: Path | None) -> None:
+    page = _render(subject).encode(errors="replace")
+    with replacing(path) as stream:
+        stream.write(page)
+
+
+def _render(subject: Problem | Result) -> str:
     if isinstance(subject, Verdict) and subject.solution:
         subject = subject.solution
     heading = heading_of(subject)
@@ -26,7 +35,7 @@ def render(subject: Problem | Result) -> str:
         group = "to-chart" if number <= len(pictures) else "to-table"
         links.append(tag("a", title, href=f"#part-{number}", class_=group))
         cards.append(tag("section", card, id=f"part-{number}"))
-    scripts = [_asset("tables.js")]
+    scripts = [_asset("data.js"), _asset("tables.js")]
     if pictures:
         scripts += [_plotly_js(), template_script(), _asset("charts.js")]
     head = tag(
@@ -54,9 +63,16 @@ def _table_cards(subject: Problem | Result) -> Iterator[tuple[str, Markup]]:
     planless = isinstance(subject, Solution) and subject.plan is None
     for table in (problem if problem and planless else subject).tables.values():
         if table.rows:
-            yield table.title, table_card(table)
+            yield table.title, table_card(_in_its_words(table, problem))
     if problem and (settings := settings_card(problem)):
         yield "Settings", settings
+
+
+def _in_its_words(table: Table, problem: Problem | None) -> Table:
+    """A fleet's cars may be trains or buses. Files keep the one name, for programs to read."""
+    if not isinstance(problem, FleetProblem):
+        return table
+    return replace(table, columns=[plural(problem) if c == "cars" else c for c in table.columns])
 
 
 def _asset(name: str) -> Markup:

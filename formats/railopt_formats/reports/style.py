@@ -38,6 +38,7 @@ TEMPLATE: dict[str, Any] = {
         "margin": {"l": 16, "r": 24, "t": 32, "b": 16},
         "legend": {
             "orientation": "h",
+            "traceorder": "normal",
             "x": 0,
             "y": 1.01,
             "yanchor": "bottom",

@@ -13,8 +13,8 @@ from typing import Any
 
 from railopt.plugin import Column, format_clock
 from railopt_formats import json_files
-from railopt_formats.sheets.sheet import Unreadable, trim
-from railopt_formats.spellings import OTHER_MARK, fold, read_boolean, read_number, read_time
+from railopt_formats.sheets.sheet import Unreadable
+from railopt_formats.spellings import OTHER_MARK, fold, read_boolean, read_number, read_time, trim
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 _CURRENCY = re.compile(r"(?:(?<![\d.,] )(?<![\d.,])| ?(?=.$))([$£€¥₹]) ?")
@@ -78,7 +78,10 @@ def read_cell(field: Column, cell: Any, numbers: Numbers) -> Any:
     if isinstance(cell, Unreadable):
         raise UnclearCell(cell.why)
     if isinstance(cell, datetime.date):
-        raise UnclearCell(f"holds the date {cell}; format the column as text, and type it again")
+        cure = "format the column as text, and type it again"
+        if field.type == "clock":
+            cure = "keep only the time, with hours past 24 for a later day"
+        raise UnclearCell(f"holds the date {cell}; {cure}")
     if isinstance(cell, datetime.timedelta):
         cell = format_clock(cell.total_seconds())
     if field.type == "json":
@@ -105,11 +108,11 @@ def _read_item(field: Column, cell: Any, numbers: Numbers) -> Any:
     if field.type == "clock":
         seconds = read_time(cell)
         return cell if seconds is None else format_clock(seconds)
-    return _tidy(numbers.read(cell, whole=field.type == "integer"))
+    return int_if_whole(numbers.read(cell, whole=field.type == "integer"))
 
 
 def _read_text(field: Column, cell: Any) -> str:
-    text = _unquoted(cell) if isinstance(cell, str) else str(_tidy(cell)).upper()
+    text = _unquoted(cell) if isinstance(cell, str) else str(int_if_whole(cell)).upper()
     choices = field.schema.get("enum", ())
     if choices and text not in choices:
         return next((str(choice) for choice in choices if fold(str(choice)) == fold(text)), text)
@@ -126,10 +129,13 @@ def _read_structure(text: str, numbers: Numbers) -> Any:
     if not all("=" in item for item in items):
         return items
     pairs = (item.split("=", 1) for item in items)
-    return {trim(name): _tidy(numbers.read(trim(weight), whole=False)) for name, weight in pairs}
+    return {
+        trim(name): int_if_whole(numbers.read(trim(weight), whole=False)) for name, weight in pairs
+    }
 
 
-def _tidy(value: Any) -> Any:
+def int_if_whole(value: Any) -> Any:
+    """3.0 as 3. Anything else stays as it is."""
     whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
     return int(value) if whole else value
 

@@ -13,10 +13,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from railopt import InputError, Problem, Solution
+from railopt import InputError, Problem
 from railopt.plugin import Result, replacing
 from railopt_formats.messages import some
-from railopt_formats.sheets import standing
+from railopt_formats.sheets import layout
 from railopt_formats.sheets.pages import (
     CONTENTS,
     SUMMARY,
@@ -26,7 +26,8 @@ from railopt_formats.sheets.pages import (
     summary_page,
     table_page,
 )
-from railopt_formats.sheets.sheet import MOST_CELLS, MOST_TITLE_ROWS, Grid, Sheet, heading, trim
+from railopt_formats.sheets.sheet import MOST_CELLS, MOST_TITLE_ROWS, Grid, Sheet, heading
+from railopt_formats.spellings import trim
 from railopt_formats.text import read_text
 
 log = logging.getLogger("railopt")
@@ -66,7 +67,7 @@ def _grid(path: Path, words: Collection[str], encoding: str | None) -> Grid:
     if stated := re.match(r'"?sep=([,;\t|])"?[,;\t ]*(?=[\r\n])', text):  # a hint for Excel
         separator, text = stated[1], text[stated.end() :]
     else:
-        separator = max(",;\t", key=lambda separator: _sense(text[: 1 << 16], separator, words))
+        separator = max(",;\t", key=lambda each: _header_score(text[: 1 << 16], each, words))
     try:
         return Grid(_rows(text, separator, path), separator)
     except InputError:
@@ -74,7 +75,7 @@ def _grid(path: Path, words: Collection[str], encoding: str | None) -> Grid:
         return Grid(_rows(re.sub(padding, '"', text), separator, path), separator)
 
 
-def _sense(text: str, separator: str, words: Collection[str]) -> tuple[int, int, int]:
+def _header_score(text: str, separator: str, words: Collection[str]) -> tuple[int, int, int]:
     """How good a header this separator gives: by its known names, its place and its width."""
     rows = islice(filter(any, _parse(text, separator, strict=False)), MOST_TITLE_ROWS + 1)
     headers = (
@@ -107,7 +108,7 @@ def _read_cell(cell: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def write_file(subject: Problem | Result, path: Path) -> None:
+def write_file(subject: Problem | Result, path: Path, _: Path | None) -> None:
     """A result's main table, or a problem that is no more than one table."""
     if isinstance(subject, Problem):
         page = _only_table(subject, path)
@@ -131,7 +132,7 @@ def _only_table(problem: Problem, path: Path) -> Page:
     return tables[0]
 
 
-def write_folder(subject: Problem | Result, folder: Path) -> None:
+def write_folder(subject: Problem | Result, folder: Path, _: Path | None) -> None:
     """Every page as a file. No old file is touched until all the new ones are on disk."""
     files = {folder / f"{page.name}.csv": _encoded(page, ",", folder) for page in pages_of(subject)}
     old_pages = (*reserved_names(subject), *_listed_in_summary(folder))
@@ -164,12 +165,16 @@ def _listed_in_summary(folder: Path) -> list[str]:
 
 def _refuse_others_files(subject: Problem | Result, folder: Path, paths: set[Path]) -> None:
     """A folder is written over only by the same sort of thing: never a problem by its solution."""
-    marks = (standing.SETTINGS, standing.SOLUTION, SUMMARY)
-    ours = marks[0 if isinstance(subject, Problem) else 1 if isinstance(subject, Solution) else 2]
+    marks = (layout.SETTINGS, layout.SOLUTION, SUMMARY)
+    ours = next(iter(reserved_names(subject)), SUMMARY)
     theirs = next((name for name in marks if (folder / f"{name}.csv").exists()), None)
     in_the_way = [path.name for path in paths if path.is_dir() or (not theirs and path.exists())]
     if theirs not in (None, ours):
         in_the_way.append(f"{theirs}.csv")
+    elif isinstance(subject, Problem) and theirs:
+        stated = re.search(r"^kind[,;]([\w-]+)", read_text(folder / f"{theirs}.csv"), re.MULTILINE)
+        if stated and stated[1] != subject.kind:
+            in_the_way.append(f"a {stated[1]} problem")
     if (folder / "stop_times.txt").exists():  # the feed would be read, and these files not
         in_the_way.append("a GTFS feed")
     if in_the_way:

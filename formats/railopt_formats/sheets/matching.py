@@ -6,6 +6,7 @@ from typing import NamedTuple
 from railopt import InputError
 from railopt.plugin import Column, Kind, columns, kinds
 from railopt_formats.messages import is_akin, rename_or
+from railopt_formats.records import tables_of
 from railopt_formats.sheets.sheet import Sheet
 from railopt_formats.sheets.tables import spellings
 from railopt_formats.spellings import fold
@@ -14,12 +15,11 @@ from railopt_formats.spellings import fold
 LONGEST_NAME = 31
 
 
-def tables_of(record: type) -> list[Column]:
-    return [each for each in columns(record) if each.type == "table"]
-
-
-def settings_of(record: type) -> list[Column]:
-    return [each for each in columns(record) if each.type != "table"]
+def header_words() -> set[str]:
+    """The folded names that a header of any kind may have."""
+    records = [record for kind in kinds().values() for record in (kind.problem, kind.plan)]
+    records += [table.row for record in records for table in tables_of(record)]
+    return {"setting", "value", "kind", *spellings(f for r in records for f in columns(r))}
 
 
 def named(sheets: Sequence[Sheet], name: str, source: str) -> Sheet | None:
@@ -46,7 +46,7 @@ def assign(kind: Kind, sheets: Sequence[Sheet], source: str) -> dict[str, Sheet]
             if len(fitting) > 1:
                 raise InputError(
                     f"{source}: {fitting[0].label} and {fitting[1].label} both look like "
-                    f"{table.name}; name the one to use {table.name!r}"
+                    f"{table.name}; join them in one sheet, or name the one to use {table.name!r}"
                 )
             if fitting:
                 found[table.name] = fitting[0]
@@ -80,6 +80,13 @@ def guess_kind(sheets: Sequence[Sheet], source: str) -> Kind:
     if len(names) > 1 and best[0]:
         raise InputError(f"{source}: could be {' or '.join(names)}; say which with --set kind=NAME")
     return kinds()[names[0]]
+
+
+def is_problem_table(sheet: Sheet) -> bool:
+    """Whether a sheet is a whole problem, or has the name and the columns of one's table."""
+    likenesses = (_likeness(sheet, t) for kind in kinds().values() for t in tables_of(kind.problem))
+    whole = any(_fit(kind, [sheet])[0] for kind in kinds().values())
+    return whole or any(like.same_name and like.share == 1 for like in likenesses)
 
 
 def _fit(kind: Kind, sheets: Sequence[Sheet]) -> tuple[bool, int, int]:

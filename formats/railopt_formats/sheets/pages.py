@@ -10,9 +10,10 @@ from typing import Any
 
 from railopt import InputError, Problem, Solution, Table
 from railopt.plugin import Column, Result, columns, format_clock, kinds
-from railopt_formats.sheets import standing
-from railopt_formats.sheets.cells import write_cell
-from railopt_formats.sheets.matching import LONGEST_NAME, settings_of, tables_of
+from railopt_formats.records import settings_of, tables_of
+from railopt_formats.sheets import layout
+from railopt_formats.sheets.cells import int_if_whole, write_cell
+from railopt_formats.sheets.matching import LONGEST_NAME
 from railopt_formats.spellings import fold
 
 SUMMARY = "summary"
@@ -43,27 +44,27 @@ class Page:
 def pages_of(subject: Problem | Result) -> list[Page]:
     if isinstance(subject, Problem):
         return list(_problem_pages(subject))
-    own = list(_solution_pages(subject)) if isinstance(subject, Solution) else []
-    pages = []
-    # A kind without tables for people shows its plan's own, which are written anyway.
-    plan_only = isinstance(subject, Solution) and not (
-        subject.stored_tables or (subject.solved and kinds()[subject.kind].tables)
-    )
-    taken = {
-        fold(name) for name in (*reserved_names(subject), SUMMARY, standing.SETTINGS, "history")
-    }
-    for name, table in () if plan_only else subject.tables.items():
-        pages.append(table_page(_free_name(name, taken), table))
+    own, tables = [], subject.tables
+    if isinstance(subject, Solution):
+        own = list(_solution_pages(subject))
+        # A kind without tables for people shows its plan's own, which are written anyway.
+        if not subject.stored_tables and not (subject.solved and kinds()[subject.kind].tables):
+            tables = {}
+    taken = set(map(fold, (*reserved_names(subject), SUMMARY, layout.SETTINGS, "history")))
+    pages = [table_page(_free_name(name, taken), table) for name, table in tables.items()]
     return [summary_page(subject, pages + own), *pages, *own]
 
 
 def reserved_names(subject: Problem | Result) -> list[str]:
-    """The pages that reading would take as part of the subject, whether it has them or not."""
+    """The pages that reading would take as part of the subject, whether it has them or not.
+
+    The first is the one that says what the subject is.
+    """
     if isinstance(subject, Problem):
-        return [standing.SETTINGS, *(table.name for table in tables_of(type(subject)))]
+        return [layout.SETTINGS, *(table.name for table in tables_of(type(subject)))]
     if isinstance(subject, Solution):
-        plan = (standing.PLAN + table.name for table in tables_of(kinds()[subject.kind].plan))
-        return [standing.SOLUTION, standing.HISTORY, *plan]
+        plan = (layout.PLAN + table.name for table in tables_of(kinds()[subject.kind].plan))
+        return [layout.SOLUTION, layout.HISTORY, *plan]
     return []
 
 
@@ -94,26 +95,26 @@ def _problem_pages(problem: Problem) -> Iterator[Page]:
     document = problem.to_dict()
     rows = [
         [f.name, write_cell(f, document[f.name]) if f.name in document else _default(f), f.doc]
-        for f in (*columns(standing.Head), *settings_of(type(problem)))
+        for f in (*columns(layout.Head), *settings_of(type(problem)))
     ]
-    yield Page(standing.SETTINGS, ("setting", "value", "meaning"), rows)
+    yield Page(layout.SETTINGS, ("setting", "value", "meaning"), rows)
     yield from _record_pages(type(problem), document, "")
 
 
 def _solution_pages(solution: Solution) -> Iterator[Page]:
     kind = kinds()[solution.kind]
     document = dataclasses.replace(solution, solved=None, stored_tables={}).to_dict()
-    flat = standing.flatten(document)
-    fields = {each.name: each for each in standing.fields(kind, flat)}
+    flat = layout.flatten(document)
+    fields = {each.name: each for each in layout.fields(kind, flat)}
     rows = [
         [name, write_cell(fields[name], value)]
         for name, value in flat.items()
-        if name in fields and (name.startswith(standing.OPEN) or value not in (None, "", [], {}))
+        if name in fields and (name.startswith(layout.OPEN) or value not in (None, "", [], {}))
     ]
-    yield Page(standing.SOLUTION, ("setting", "value"), rows)
+    yield Page(layout.SOLUTION, ("setting", "value"), rows)
     if document["plan"] is not None:
-        yield from _record_pages(kind.plan, document["plan"], standing.PLAN)
-    yield Page(standing.HISTORY, [f.name for f in columns(standing.Step)], document["history"])
+        yield from _record_pages(kind.plan, document["plan"], layout.PLAN)
+    yield Page(layout.HISTORY, [f.name for f in columns(layout.Step)], document["history"])
 
 
 def _record_pages(record: type, document: Mapping[str, Any], prefix: str) -> Iterator[Page]:
@@ -137,14 +138,14 @@ def _default(field: Column) -> Any:
     value = json.loads(json.dumps(field.default))
     if field.type == "clock":
         value = [format_clock(item) for item in value] if field.is_list else format_clock(value)
-    return write_cell(field, int(value) if isinstance(value, float) and value % 1 == 0 else value)
+    return write_cell(field, int_if_whole(value))
 
 
 def _shown(cell: Any) -> Any:
     if isinstance(cell, list | tuple):
         return "|".join(str(_shown(item)) for item in cell)
     if isinstance(cell, float):
-        return int(cell) if cell.is_integer() and abs(cell) < 2**53 else float(cell)
+        return int_if_whole(float(cell))
     return cell if cell is None or isinstance(cell, str | int) else str(cell)
 
 

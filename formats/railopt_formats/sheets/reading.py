@@ -7,20 +7,16 @@ from typing import Any
 
 from railopt import InputError
 from railopt.plugin import Kind, Reading, columns, kinds, suggest
-from railopt_formats.messages import refuse, title_of, warn_of_lookalikes
-from railopt_formats.sheets import standing
-from railopt_formats.sheets.matching import (
-    assign,
-    guess_kind,
-    missing_tables,
-    named,
-    settings_of,
-    tables_of,
-)
+from railopt_formats.lookalikes import warn_of_lookalikes
+from railopt_formats.messages import did_you_mean, refuse, title_of
+from railopt_formats.options import SheetOptions
+from railopt_formats.records import settings_of, tables_of
+from railopt_formats.sheets import layout
+from railopt_formats.sheets.matching import assign, guess_kind, header_words, missing_tables, named
 from railopt_formats.sheets.opening import open_sheets
-from railopt_formats.sheets.options import SheetOptions
+from railopt_formats.sheets.ownership import problem_folder, refuse_feed
 from railopt_formats.sheets.sheet import Sheet
-from railopt_formats.sheets.tables import Reader, spellings
+from railopt_formats.sheets.tables import Reader
 from railopt_formats.spellings import fold
 
 log = logging.getLogger("railopt")
@@ -29,16 +25,19 @@ _NOTES = ("guide", "readme", "notes")
 
 
 def read(path: Path, options: SheetOptions) -> Reading:
-    records = [record for kind in kinds().values() for record in (kind.problem, kind.plan)]
-    records += [table.row for record in records for table in tables_of(record)]
-    words = {"setting", "value", "kind", *spellings(f for r in records for f in columns(r))}
-    sheets = open_sheets(path, words, options.encoding)
-    reader = Reader(str(path), {"point": ".", "comma": ",", None: None}[options.decimal])
-    settings = named(sheets, standing.SETTINGS, reader.source)
-    solution = named(sheets, standing.SOLUTION, reader.source)
+    if not path.name.lower().endswith((".xlsx", ".xlsm")):
+        refuse_feed(path)
+    sheets = open_sheets(path, header_words(), options.encoding)
+    reader = Reader(str(path), options.decimal_mark)
+    settings = named(sheets, layout.SETTINGS, reader.source)
+    solution = named(sheets, layout.SOLUTION, reader.source)
     if solution and not settings and "value" in solution.header(["value"])[1]:
         document = _solution(reader, solution, sheets, options)
     else:
+        if whole := problem_folder(path):
+            log.warning(
+                "%s: is read alone; for its settings and other tables, name %s", path, whole
+            )
         document = _problem(reader, settings, [s for s in sheets if s is not settings], options)
         if not settings:
             document["name"] = title_of(path)
@@ -53,7 +52,7 @@ def _problem(
     kind = _stated_kind(reader, settings, options) or guess_kind(sheets, reader.source)
     document: dict[str, Any] = {"version": 1}
     if settings:
-        document |= reader.settings(settings, [*columns(standing.Head), *settings_of(kind.problem)])
+        document |= reader.settings(settings, [*columns(layout.Head), *settings_of(kind.problem)])
     document["kind"] = kind.name
     if document["version"] != 1:
         reader.errors.clear()  # a newer version may have other settings: the core says to upgrade
@@ -65,10 +64,11 @@ def _problem(
         if table.name in found:
             rows = reader.table(found[table.name], columns(table.row), (table.name,))
             document[table.name] = rows
+    expected = [layout.SETTINGS, *(table.name for table in tables)]
     for sheet in sheets:
         if sheet not in found.values():
-            hint = suggest(sheet.name, [standing.SETTINGS, *(table.name for table in tables)])
-            log.warning("%s: %s is ignored%s", reader.source, sheet.label, hint * ("?" in hint))
+            hint = did_you_mean(sheet.name, expected)
+            log.warning("%s: %s is ignored%s", reader.source, sheet.label, hint)
     warn_of_lookalikes(document, reader.source)
     return document
 
@@ -80,16 +80,16 @@ def _solution(
     kind = _stated_kind(reader, index, options)
     if kind is None:
         raise InputError(f"{reader.source}: {index.label} needs a row that gives the kind")
-    fields = standing.fields(kind, (name for _, _, name, _ in reader.pairs(index)))
-    document = {"version": 1, **standing.nest(reader.settings(index, fields)), "kind": kind.name}
+    fields = layout.fields(kind, (name for _, _, name, _ in reader.pairs(index)))
+    document = {"version": 1, **layout.nest(reader.settings(index, fields)), "kind": kind.name}
     plan = document.get("plan", {})
     for table in tables_of(kind.plan):
-        if sheet := named(sheets, standing.PLAN + table.name, reader.source):
+        if sheet := named(sheets, layout.PLAN + table.name, reader.source):
             plan[table.name] = reader.table(sheet, columns(table.row), ("plan", table.name))
     has_plan = plan or document.get("status") not in ("infeasible", "no_solution")
     document["plan"] = plan if has_plan else None
-    if sheet := named(sheets, standing.HISTORY, reader.source):
-        fields = list(columns(standing.Step))
+    if sheet := named(sheets, layout.HISTORY, reader.source):
+        fields = list(columns(layout.Step))
         steps = reader.table(sheet, fields, ("history",))
         document["history"] = [[step.get(each.name) for each in fields] for step in steps]
     return document

@@ -2,7 +2,6 @@
 
 import functools
 import re
-import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from itertools import islice
@@ -12,6 +11,8 @@ from railopt_formats.spellings import fold
 
 #: In one sheet, empty ones included. A million trips fit.
 MOST_CELLS = 20_000_000
+#: Excel's limit.
+MOST_WORKSHEET_ROWS = 1 << 20
 #: How many rows of titles and notes may stand above a header.
 MOST_TITLE_ROWS = 50
 
@@ -47,6 +48,10 @@ class Sheet:
     def grid(self) -> Grid:
         return self.load()
 
+    @property
+    def is_blank(self) -> bool:
+        return not self._early
+
     def header(self, names: Collection[str]) -> tuple[int, list[str]]:
         """The index and the folded cells of the early row that has most of some folded names."""
         known = set(names)
@@ -72,14 +77,6 @@ def heading(cell: Any) -> str:
 
 def has_unit(cell: str) -> bool:
     return heading(cell) != fold(cell)
-
-
-def trim(text: str) -> str:
-    """Less what nobody sees: outer spaces, no-break ones, and accents stored apart from letters."""
-    if text.isascii():
-        return text.strip()
-    text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
-    return text.strip().strip("\u200b\ufeff").strip()
 
 
 def column_letters(index: int) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from railopt.plugin import Column, Place, suggest
-from railopt_formats.messages import refuse, rename_or
+from railopt_formats.messages import did_you_mean, refuse, rename_or
 from railopt_formats.sheets.cells import Numbers, UnclearCell, decimal_mark, read_cell
 from railopt_formats.sheets.sheet import Sheet, has_unit, heading
 from railopt_formats.spellings import fold
@@ -43,9 +43,8 @@ class Reader:
         self._tables[at] = (sheet, lines, found)
         given = [each for each in fields if each.name in found]
         cells = {each.name: _column(sheet, lines, found[each.name]) for each in given}
-        numbers = self._numbers(
-            sheet, (cell for f in given if _counts(f) for cell in cells[f.name])
-        )
+        figures = (cell for each in given if _holds_a_number(each) for cell in cells[each.name])
+        numbers = self._numbers(sheet, figures)
         rows: list[dict[str, Any]] = [{} for _ in lines]
         for each in given:
             known: dict[tuple[type, Any], Any] = {}  # most columns repeat a few values
@@ -71,7 +70,8 @@ class Reader:
             (line, column, name, exact.get(name) or known.get(fold(name)), cell)
             for line, column, name, cell in self.pairs(sheet)
         ]
-        numbers = self._numbers(sheet, (cell for *_, f, cell in entries if f and _counts(f)))
+        figures = (cell for *_, each, cell in entries if each and _holds_a_number(each))
+        numbers = self._numbers(sheet, figures)
         for line, column, name, each, cell in entries:
             if each is None:
                 hint = suggest(name, exact)
@@ -118,6 +118,10 @@ class Reader:
             if (key,) in self._settings:
                 return self._settings[key,]
         return ", ".join(names)
+
+    def reject(self, place: Place, message: str) -> None:
+        """Note an error in a value that has been read."""
+        self._fail(self.locate(place), message)
 
     def finish(self) -> None:
         refuse(dict.fromkeys(self.errors))
@@ -174,12 +178,12 @@ class Reader:
         filled = {index for line in lines for index, cell in enumerate(rows[line]) if cell != ""}
         for index in sorted(filled - taken)[:_MOST_WARNINGS]:
             name = f"{rows[top][index]!s:.60}" if index < len(rows[top]) else ""
-            hint = suggest(name, unused) if name else ": it has no name"
-            self._warn(sheet.place(None, index, name), "is ignored" + hint * ("choose" not in hint))
+            hint = did_you_mean(name, unused) if name else ": it has no name"
+            self._warn(sheet.place(None, index, name), f"is ignored{hint}")
 
     def _warn_if_blank(self, sheet: Sheet) -> None:
         """A table that is meant to be empty has a header. A failed export has none."""
-        if not any(map(any, sheet.grid.rows)):
+        if sheet.is_blank:
             self._warn(sheet.label, "is blank, without even a header; nothing is read from it")
 
     def _numbers(self, sheet: Sheet, cells: Iterator[Any]) -> Numbers:
@@ -202,5 +206,5 @@ def _column(sheet: Sheet, lines: list[int], index: int) -> list[Any]:
     return [row[index] if index < len(row) else "" for row in rows]
 
 
-def _counts(each: Column) -> bool:
+def _holds_a_number(each: Column) -> bool:
     return each.type in ("integer", "number") and not each.is_list

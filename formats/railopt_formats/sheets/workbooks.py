@@ -1,10 +1,9 @@
-"""Excel workbooks, through openpyxl."""
+"""Reading Excel workbooks, through openpyxl."""
 
 import contextlib
 import datetime
 import functools
 import io
-import math
 import re
 import warnings
 import zipfile
@@ -13,25 +12,17 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
 from openpyxl.utils import column_index_from_string
 
-from railopt import InputError, Problem
-from railopt.plugin import Result, read_bytes, replacing
+from railopt import InputError
+from railopt.plugin import read_bytes
 from railopt_formats.archives import refuse_oversize, unpacking
-from railopt_formats.sheets.matching import LONGEST_NAME
-from railopt_formats.sheets.pages import Page, guide_page, pages_of
-from railopt_formats.sheets.sheet import MOST_CELLS, Grid, Sheet, Unreadable, column_letters, trim
+from railopt_formats.sheets.sheet import MOST_CELLS, MOST_WORKSHEET_ROWS, Grid, Sheet, Unreadable
+from railopt_formats.spellings import trim
 
 MOST_UNPACKED_BYTES = 1 << 29
-# Excel's own limits.
-_MOST_ROWS = 1 << 20
-_LONGEST_TEXT = 32_767
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_CALCULATED = Unreadable("holds a formula without a result; open the workbook and save it")
-_BOLD = Font(bold=True)
 
 
 def workbook_sheets(path: Path) -> list[Sheet]:
@@ -89,8 +80,8 @@ def _rows(path: Path, book: Any, name: str) -> list[list[Any]]:
     for row in worksheet.iter_rows():
         rows.append([_value(cell, book.epoch) for cell in row])
         cells += len(row)
-        if cells > MOST_CELLS or len(rows) > _MOST_ROWS:
-            limit = f"{_MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
+        if cells > MOST_CELLS or len(rows) > MOST_WORKSHEET_ROWS:
+            limit = f"{MOST_WORKSHEET_ROWS:,} rows or {MOST_CELLS:,} cells"
             raise InputError(
                 f"{path}: sheet {name} has more than the limit of {limit}; "
                 "delete its unused rows and columns, or split it"
@@ -104,10 +95,8 @@ def _fill_merged(rows: list[list[Any]], worksheet: Any) -> None:
         ranges = re.findall(rb'mergeCell ref="([A-Z]+)([1-9]\d*):[A-Z]+(\d+)"', source.read())
     cells = 0
     for letters, top, bottom in ranges:
-        index, merged = (
-            column_index_from_string(letters.decode()) - 1,
-            rows[int(top) - 1 : int(bottom)],
-        )
+        index = column_index_from_string(letters.decode()) - 1
+        merged = rows[int(top) - 1 : int(bottom)]
         cells += len(merged) * (index + 1)
         if cells > MOST_CELLS:
             raise ValueError("too many cells are merged")
@@ -133,58 +122,3 @@ def _value(cell: Any, epoch: datetime.datetime) -> Any:
     if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format or ""):
         return str(value).zfill(len(cell.number_format))  # 7, shown as 007
     return value
-
-
-def write_workbook(subject: Problem | Result, path: Path) -> None:
-    pages = pages_of(subject)
-    if isinstance(subject, Problem):
-        pages.append(guide_page(subject))
-    for page in pages:
-        page.refuse_long_cells(_LONGEST_TEXT, path)
-        if len(page.rows) >= _MOST_ROWS:
-            raise InputError(f"{path}: {page.name} has more rows than Excel allows; use a folder")
-    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
-    for page in pages:
-        _fill(book.create_sheet(page.name[:LONGEST_NAME]), page)
-    book.save(content)
-    with replacing(path) as stream:
-        stream.write(content.getvalue())
-
-
-def _fill(worksheet: Any, page: Page) -> None:
-    # As text, so that Excel keeps 007 and 25:30 as they are typed.
-    as_text = {i for i, f in enumerate(page.fields) if f.type in ("text", "clock") or f.is_list}
-    for index, name in enumerate(page.header):
-        sample = [name, *(row[index] for row in page.rows[:200] if row[index] is not None)]
-        dimension = worksheet.column_dimensions[column_letters(index)]
-        dimension.width = min(100, 3 + max(len(str(cell)) for cell in sample))
-        if index in as_text:
-            dimension.number_format = "@"
-    worksheet.freeze_panes = "A2"
-    header = [_typed_cell(worksheet, name, "s") for name in page.header]
-    for cell in header:
-        cell.font = _BOLD
-    worksheet.append(header)
-    for row in page.rows:
-        worksheet.append([_cell(worksheet, value, i in as_text) for i, value in enumerate(row)])
-
-
-def _cell(worksheet: Any, value: Any, as_text: bool) -> Any:
-    if isinstance(value, float):
-        # openpyxl would round away the last digit.
-        return _typed_cell(worksheet, repr(value), "n" if math.isfinite(value) else "s")
-    if not isinstance(value, str):
-        return value
-    cell = _typed_cell(worksheet, value, "s")
-    if as_text:
-        cell.number_format = "@"
-    return cell
-
-
-def _typed_cell(worksheet: Any, text: str, data_type: str) -> Any:
-    """Left to itself, openpyxl makes a formula of text that starts with ``=``."""
-    if len(text) > _LONGEST_TEXT:
-        text = text[: _LONGEST_TEXT - 3] + "..."
-    cell: Any = WriteOnlyCell(worksheet, _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text))
-    cell.data_type = data_type
-    return cell

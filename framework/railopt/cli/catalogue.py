@@ -2,6 +2,7 @@
 
 import json
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import Any
 
 import railopt
@@ -12,6 +13,7 @@ from railopt.core.extensions import Command
 from railopt.core.records import columns
 from railopt.core.results import Reply, Result
 from railopt.core.solution_file import solution_schema
+from railopt.core.storage import holds_problem
 from railopt.core.tables import Table
 
 
@@ -79,6 +81,15 @@ def _configure_example(parser: ArgumentParser) -> None:
     add_outputs(parser, "write it to a file instead of printing it")
 
 
+def _is_example(path: Path) -> bool:
+    """False once a template has been filled in."""
+    try:
+        found = railopt.load(path)
+        return bool(found.sha256 == railopt.example(found.name).sha256)
+    except railopt.InputError:
+        return False
+
+
 def _example(args: Namespace) -> Result:
     if args.name is None:
         if args.output:
@@ -90,6 +101,9 @@ def _example(args: Namespace) -> Result:
     problem = railopt.example(args.name)
     if not args.output:
         return Reply(json.dumps(problem.to_dict(), indent=2), problem.to_dict())
+    for path in args.output:
+        if holds_problem(path) and not _is_example(path):
+            raise railopt.InputError(f"{path}: holds other data than an example; name a new file")
     write_outputs(problem, args)
     command = registry.find_kind(problem.kind).command or "solve"
     return Reply(

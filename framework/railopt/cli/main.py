@@ -14,7 +14,9 @@ from typing import NoReturn, TextIO
 from railopt.cli.terminal import logging_to_stderr
 from railopt.core import registry
 from railopt.core.arguments import Unwritten
+from railopt.core.blame import raised
 from railopt.core.errors import InputError, SolverFault
+from railopt.core.notices import kept_warnings
 from railopt.core.results import Result
 from railopt.core.supervision import solver_left_behind
 from railopt.core.tables import SHOWN_ROWS, printable
@@ -82,9 +84,11 @@ def _run(words: list[str], out: TextIO) -> int:
     if "command" not in args:
         parser.print_help(out)
         return 2
-    result = args.command.run(args)
+    with kept_warnings() as warnings:
+        result = args.command.run(args)
     if args.json:
-        print(json.dumps(result.to_dict()), file=out, flush=True)
+        document = result.to_dict() | ({"warnings": warnings} if warnings else {})
+        print(json.dumps(document), file=out, flush=True)
     else:
         print(result.to_text(None if args.all else SHOWN_ROWS), file=out, flush=True)
     return int(result.exit_status)
@@ -103,9 +107,7 @@ def _explained(error: BaseException) -> tuple[str, int]:
             return str(error), 3
         case KeyboardInterrupt():
             return "interrupted", 130
-    module = list(traceback.walk_tb(error.__traceback__))[-1][0].f_globals.get("__name__")
-    message = f"{module} raised {type(error).__name__}: {error}"
-    return f"{message}\nThis is a bug; RAILOPT_DEBUG=1 shows where.", 3
+    return f"the command {raised(error)}\nThis is a bug; RAILOPT_DEBUG=1 shows the traceback.", 3
 
 
 def console() -> NoReturn:

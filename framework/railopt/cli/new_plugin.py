@@ -29,7 +29,9 @@ def _run(args: Namespace) -> Result:
     name, folder = args.name, Path(args.name)
     words = {"name": name, "package": "railopt_" + name.replace("-", "_").lower()}
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*", name):
-        raise InputError(f"{name!r} cannot name a plugin; use letters, digits and -, as in my-idea")
+        raise InputError(
+            f"{name!r} cannot name a plugin; use a letter, then letters, digits or -, as in my-idea"
+        )
     taken = {solver.name for solver in registry.solvers()} | entry_points(group="railopt").names
     if name in taken or importlib.util.find_spec(words["package"]):
         raise InputError(f"an installed plugin already has the name {name!r}; choose another")

@@ -58,7 +58,9 @@ def _configure_convert(parser: ArgumentParser) -> None:
 
 
 def _convert(args: Namespace) -> Result:
-    railopt.save(arguments.source_from(args), args.target)
+    if isinstance(subject := arguments.source_from(args, [args.target]), Result):
+        arguments.spare_problem(args.target)
+    railopt.save(subject, args.target)
     return Reply(f"Wrote {args.target}", {"written": str(args.target)})
 
 

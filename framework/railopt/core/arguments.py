@@ -2,15 +2,21 @@
 
 import argparse
 import os
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from railopt.core import registry
+from railopt.core.disk import files_read
 from railopt.core.errors import InputError
+from railopt.core.limits import Limits
+from railopt.core.numbers import counted
 from railopt.core.problem import Problem
 from railopt.core.results import Result
 from railopt.core.solution import Solution
-from railopt.core.storage import example, load, save, writer_for
+from railopt.core.storage import example, holds_problem, load, save, writer_for
+
+_MOST_NAMED = 6
 
 
 class Unwritten(InputError):
@@ -27,6 +33,11 @@ def key_value(text: str) -> tuple[str, str]:
     if not equals or not key.strip():
         raise argparse.ArgumentTypeError(f"{text!r} is not of the form KEY=VALUE")
     return key.strip().replace("-", "_"), value
+
+
+def share(text: str) -> float:
+    """An argparse type for ``0.01`` or ``1%``."""
+    return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
 
 
 def output_path(text: str) -> Path:
@@ -50,44 +61,79 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     add_pairs(parser, "--set", "override a setting of the problem or an option of its reader")
 
 
-def add_limit_arguments(parser: argparse.ArgumentParser) -> None:
-    """``--time-limit``, ``--gap``, ``--seed`` and ``--threads``. Read them with `limits_from`."""
+def add_limit_arguments(
+    parser: argparse.ArgumentParser, *, threads: int | None = None, seed: bool = True
+) -> None:
+    """``--time-limit``, ``--gap``, ``--seed`` and ``--threads``. Read them with `limits_from`.
+
+    A command that solves side by side gives another default for `threads`.
+    """
     add = parser.add_argument
     add("--time-limit", type=float, metavar="S", help="seconds that a solver may take")
-    add("--gap", type=float, default=0.0, metavar="G", help="stop this near the bound: 0.01 is 1%%")
-    add("--seed", type=int, default=0, metavar="N", help="of random choices (default: 0)")
-    add("--threads", type=int, metavar="N", help="default: one a core")
+    add("--gap", type=share, default=0.0, metavar="G", help="stop this near the bound: 0.01 or 1%%")
+    if seed:
+        add("--seed", type=int, default=0, metavar="N", help="of random choices (default: 0)")
+    add(
+        "--threads",
+        type=int,
+        default=threads,
+        metavar="N",
+        help=f"default: {threads or 'one a core'}",
+    )
 
 
 def limits_from(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(args, name) for name in ("time_limit", "gap", "seed", "threads")}
+    return {name: getattr(args, name) for name in Limits._fields if name in args}
 
 
-def source_from(args: argparse.Namespace) -> Any:
+def source_from(args: argparse.Namespace, outputs: Sequence[Path] = ()) -> Any:
     """What ``PROBLEM`` names. A file wins over an example of the same name."""
     settings = dict(args.set)
+    for path in outputs:
+        spare_input(path, args)
     if not Path(args.problem).exists() and args.problem in registry.examples():
         return example(args.problem, **settings)
-    return load(args.problem, **settings)
+    with files_read() as read:  # a reader may find files beside the one that it is given
+        source = load(args.problem, **settings)
+    for path in outputs:
+        spare_input(path, args, read)
+    return source
 
 
-def problem_from(args: argparse.Namespace) -> Any:
-    outputs = getattr(args, "output", None)
-    for path in outputs if isinstance(outputs, list) else ():
-        if _is_input(path, args):
-            raise InputError(f"{path}: the problem is read from there; write to another file")
-    problem = source_from(args)
+def problem_from(args: argparse.Namespace, also_written: Iterable[Path] = ()) -> Any:
+    """The problem, once it is sure that ``-o`` and the other files to be written lose nothing."""
+    output = getattr(args, "output", None)
+    results = [output] if isinstance(output, Path) else output if isinstance(output, list) else []
+    paths = [*results, *also_written]
+    for path in paths:
+        if paths.count(path) > 1:
+            raise InputError(f"{path}: is named for two outputs; give each its own file")
+    problem = source_from(args, paths)
     if not isinstance(problem, Problem):
         raise InputError(f"{args.problem}: is a solution; the problem's file goes here")
+    for path in results:
+        spare_problem(path)
     return problem
 
 
-def _is_input(path: Path, args: argparse.Namespace) -> bool:
-    """Whether a file is the problem, a table in its folder, or named by a reader's option."""
-    if any(same_file(path, given) for given in (args.problem, *dict(args.set).values())):
-        return True
-    is_table = path.is_file() and not {".csv", ".tsv"}.isdisjoint(map(str.lower, path.suffixes))
-    return is_table and same_file(path.parent, args.problem)
+def spare_problem(path: Path) -> None:
+    """A result can be made again, and a problem perhaps not: the one never replaces the other."""
+    if holds_problem(path):
+        raise InputError(f"{path}: holds a problem or other data, not a result; name a new file")
+
+
+def spare_input(path: Path, args: argparse.Namespace, read: Iterable[Path] = ()) -> None:
+    """Refuse to write a file that the command reads, or a table in the problem's folder."""
+    # A start alone may be replaced, by a plan that is no worse.
+    words = [word for flag, word in vars(args).items() if isinstance(word, str) and flag != "start"]
+    words += [*dict(getattr(args, "set", ())).values(), *map(str, read)]
+    in_folder = _is_table(path) and path.is_file() and same_file(path.parent, args.problem)
+    if in_folder or any(same_file(path, word) for word in words):
+        raise InputError(f"{path}: an input is read from there; write to another file")
+
+
+def _is_table(path: Path) -> bool:
+    return not {".csv", ".tsv"}.isdisjoint(map(str.lower, path.suffixes))
 
 
 def same_file(path: Path, other: str) -> bool:
@@ -95,7 +141,13 @@ def same_file(path: Path, other: str) -> bool:
 
 
 def solution_from(path: str) -> Solution:
-    solution = load(path)
+    try:
+        solution = load(path)
+    except InputError as error:
+        if _is_table(Path(path)) and os.path.isfile(path):
+            cure = "a solution's main table is no whole plan; save it as .json, .xlsx or a folder"
+            raise InputError(f"{error}\n{path}: {cure}") from error
+        raise
     if not isinstance(solution, Solution):
         raise InputError(f"{path}: is a problem; a solution's file goes here")
     return solution
@@ -113,15 +165,30 @@ def add_outputs(parser: argparse.ArgumentParser, purpose: str) -> None:
     )
 
 
-def write_outputs(subject: Problem | Result, args: argparse.Namespace) -> None:
-    """Write every file that can be written, and then report those that could not."""
+def write_outputs(
+    subject: Problem | Result,
+    args: argparse.Namespace,
+    extras: Mapping[Path, Problem | Result] | None = None,
+) -> None:
+    """Write the subject to each ``-o FILE``, and any `extras` to their own paths.
+
+    Every file that can be written is, and then those that could not are reported.
+    """
     source = Path(args.problem) if "problem" in args and Path(args.problem).exists() else None
-    failures = []
-    for path in args.output:
+    written, failures = [], []
+    for path, content in (*((path, subject) for path in args.output), *(extras or {}).items()):
         try:
-            save(subject, path, source=source)
-            registry.log.info("Wrote %s", path)
+            if source and content is not subject:
+                spare_input(path, args)
+            if content is not subject and isinstance(content, Result):
+                spare_problem(path)
+            save(content, path, source=source if content is subject else None)
+            written.append(path)
         except InputError as error:
             failures.append(str(error))
+    for path in written[:_MOST_NAMED]:
+        registry.log.info("Wrote %s", path)
+    if more := written[_MOST_NAMED:]:
+        registry.log.info("Wrote %s, up to %s", counted(len(more), "more file"), more[-1])
     if failures:
         raise Unwritten("\n".join(failures), subject)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from railopt.core import registry
 from railopt.core.codec import plain
 from railopt.core.documents import validated
 from railopt.core.errors import InputError
-from railopt.core.incumbent import MOST_VIOLATIONS, inspect_plan
+from railopt.core.inspection import inspect_plan, may_be_more, score_plan
 from railopt.core.kind import Kind, Score, Violation
 from railopt.core.numbers import close, counted, format_number
 from railopt.core.problem import Problem
@@ -33,6 +34,9 @@ class Verdict(Result):
     def valid(self) -> bool:
         return not self.violations
 
+    def __bool__(self) -> bool:
+        return self.valid
+
     @property
     def objective(self) -> float | None:
         return self.solution.objective if self.solution else None
@@ -49,7 +53,7 @@ class Verdict(Result):
     def summary(self) -> str:
         if self.solution:
             return f"The plan is valid.\n{self.solution._finding()}"
-        at_least = "at least " if len(self.violations) >= MOST_VIOLATIONS else ""
+        at_least = "at least " if may_be_more(self.violations) else ""
         return f"The plan is invalid: {at_least}{counted(len(self.violations), 'violation')}."
 
     @property
@@ -70,6 +74,8 @@ def check(problem: Problem, solution: Any) -> Verdict:
     """Check a solution, or a bare plan, against a problem's rules. No solver is involved."""
     problem = validated(problem)
     kind = registry.find_kind(problem.kind)
+    if isinstance(solution, str | os.PathLike):
+        raise InputError(f"expected a solution, not the path {solution!s:.60}; use railopt.load")
     if not isinstance(solution, Solution):
         solution = Solution(kind=kind.name, status="feasible", plan=solution)
     if solution.kind != kind.name:
@@ -83,11 +89,17 @@ def check(problem: Problem, solution: Any) -> Verdict:
             solution, status="feasible", objective=None, bound=None, metrics={}, history=()
         )
     if solution.plan is None:
-        return Verdict((Violation("plan", "the solution holds no plan"),))
+        return Verdict(
+            (
+                Violation(
+                    "plan", f"the solution holds no plan to check; its status is {solution.status}"
+                ),
+            )
+        )
     plan, violations = inspect_plan(kind, problem, solution.plan)
     if violations:
         return Verdict(tuple(violations))
-    score = kind.score(problem, plan)
+    score = score_plan(kind, problem, plan)
     if misstatements := tuple(_misstatements(kind, solution, score)):
         return Verdict(misstatements)
     scored = dataclasses.replace(

@@ -11,13 +11,13 @@ from railopt.core.documents import validated
 from railopt.core.errors import InputError, SolverFault
 from railopt.core.incumbent import Progress
 from railopt.core.kind import Kind
+from railopt.core.limits import check_limits
 from railopt.core.numbers import counted, format_number, relative_gap
 from railopt.core.problem import Problem
 from railopt.core.results import Result
-from railopt.core.selection import declining, find_solver, refuse_unsolvable
+from railopt.core.selection import Declined, find_solver, refuse_unsolvable
 from railopt.core.solution import Solution
 from railopt.core.solver import Solver
-from railopt.core.solving import check_limits
 from railopt.core.tables import Table, cell_text
 from railopt.core.worker import Worker
 
@@ -144,7 +144,7 @@ def compare(
     They run in another process, so one that crashes or hangs costs only its own row. The time
     limit is each solver's. Ctrl-C keeps what has been found and skips the rest.
     """
-    check_limits(time_limit, gap, seed, threads)
+    time_limit, gap, seed, threads = check_limits(time_limit, gap, seed, threads)
     problem = validated(problem)
     refuse_unsolvable(problem.kind)
     wanted = [solvers] if isinstance(solvers, str | Solver) else solvers
@@ -168,7 +168,7 @@ def compare(
                         problem, solver, on_progress=on_progress, **limits
                     )
             except InputError as error:
-                declined[solver.name] = str(error).removeprefix(declining(solver))
+                declined[solver.name] = error.reason if isinstance(error, Declined) else str(error)
             except SolverFault as error:
                 faults[solver.name] = str(error)
     return Comparison(problem, solutions, declined, faults)

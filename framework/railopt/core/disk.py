@@ -8,6 +8,7 @@ import secrets
 import shutil
 import zlib
 from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, cast
 
@@ -17,8 +18,23 @@ from railopt.core.errors import InputError
 MOST_BYTES = 1 << 29
 
 
+_read: ContextVar[list[Path]] = ContextVar("read")
+
+
+@contextlib.contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """The files that `read_bytes` is asked for during a block."""
+    paths: list[Path] = []
+    token = _read.set(paths)
+    try:
+        yield paths
+    finally:
+        _read.reset(token)
+
+
 def read_bytes(path: Path) -> bytes:
     """A file's content, unpacked if it is gzip."""
+    _read.get([]).append(path)
     with path.open("rb") as raw:
         packed = raw.peek(2)[:2] == b"\x1f\x8b"
         stream = cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if packed else raw
@@ -30,8 +46,9 @@ def read_bytes(path: Path) -> bytes:
                 while size <= MOST_BYTES and (chunk := stream.read(1 << 22)):
                     size += len(chunk)
                 stream.seek(0)
-            if size <= MOST_BYTES:
-                return stream.read(size if size else MOST_BYTES >> 3)  # a pipe has no size
+            # A pipe has no size, so it is measured by reading it.
+            if size <= MOST_BYTES and len(content := _read_on(stream, size)) <= MOST_BYTES:
+                return content
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(
                 f"{path}: the gzip data is damaged ({error}); copy it again"
@@ -39,6 +56,14 @@ def read_bytes(path: Path) -> bytes:
     raise InputError(
         f"{path}: holds more than the limit of {MOST_BYTES >> 20} MB; split the problem"
     )
+
+
+def _read_on(stream: IO[bytes], expected: int) -> bytes:
+    """To the end, or until the limit is passed."""
+    chunks = [stream.read(expected)]
+    while sum(map(len, chunks)) <= MOST_BYTES and (chunk := stream.read(1 << 22)):
+        chunks.append(chunk)
+    return b"".join(chunks)
 
 
 @contextlib.contextmanager

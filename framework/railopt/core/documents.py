@@ -1,18 +1,21 @@
 """From documents to validated problems and plans."""
 
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import Any, TypeVar
 
 from railopt.core import registry
+from railopt.core.blame import blaming
 from railopt.core.codec import build
 from railopt.core.errors import MOST_FLAWS, Flaw, InputError, Place, name_place, refusal, suggest
+from railopt.core.frames import without_frames
 from railopt.core.kind import Kind
 from railopt.core.problem import FORMAT_VERSION, Problem
+from railopt.core.references import repeated_ids, unknown_ids
 from railopt.core.schema import DIALECT, record_schema
 from railopt.core.settings import typed_settings
-from railopt.core.validation import reference_flaws, schema_flaws, text_flaws
+from railopt.core.validation import schema_flaws, text_flaws
 
 P = TypeVar("P", bound=Problem)
 
@@ -48,7 +51,7 @@ def parse_problem(
     overrides = typed_settings(kind.problem, settings or {}, f"a {kind.name} problem")
     fields = {
         name: value
-        for name, value in {**document, **overrides}.items()
+        for name, value in (without_frames(kind.problem, document) | overrides).items()
         if name not in ("kind", "version", "$schema") and not (name in overrides and value is None)
     }
 
@@ -58,11 +61,18 @@ def parse_problem(
     if flaws := schema_flaws(kind.problem, fields):
         raise refusal(flaws, source, place_name)
     problem: Problem = build(kind.problem, fields)
-    for rules in filter(None, (text_flaws, reference_flaws, kind.flaws)):
-        if flaws := list(islice(rules(problem), MOST_FLAWS + 1)):
+    for rules in filter(None, (text_flaws, _reference_flaws, kind.flaws)):
+        with blaming(f"`flaws` of the kind {kind.name!r}"):
+            flaws = list(islice(rules(problem), MOST_FLAWS + 1))
+        if flaws:
             raise refusal(flaws, source, place_name)
     _validated[id(problem)] = problem
     return problem
+
+
+def _reference_flaws(problem: Problem) -> Iterator[Flaw]:
+    yield from repeated_ids(problem)
+    yield from unknown_ids(problem, cure="; add it there")
 
 
 def validated(problem: P) -> P:

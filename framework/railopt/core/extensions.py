@@ -36,6 +36,8 @@ class Format:
     read: Callable[[Path, Any], Reading] | None = None
     #: Given what to write, where, and the file that the problem came from, if known.
     write: Callable[[Problem | Result, Path, Path | None], None] | None = None
+    #: Whether an existing file seems to be a user's own data, which no result may replace.
+    holds_problem: Callable[[Path], bool] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

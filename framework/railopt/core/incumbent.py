@@ -2,22 +2,18 @@
 
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
-from railopt.core.codec import build, dump, plain
 from railopt.core.collector import uncollected
-from railopt.core.errors import Breach, SolverFault, name_place
-from railopt.core.kind import Kind, Score, Violation
+from railopt.core.errors import Breach, SolverFault
+from railopt.core.inspection import inspect_plan, score_plan
+from railopt.core.kind import Kind, Score
 from railopt.core.numbers import close, format_number, relative_gap
 from railopt.core.problem import Problem
-from railopt.core.validation import is_sound, schema_flaws
 
 Bound = float | Sequence[float]
-
-MOST_VIOLATIONS = 100
 
 
 @dataclass(frozen=True)
@@ -34,31 +30,6 @@ class Progress:
         if self.objective is None or self.bound is None:
             return None
         return relative_gap(self.objective, self.bound)
-
-
-@uncollected()
-def inspect_plan(kind: Kind, problem: Problem, plan: Any) -> tuple[Any, list[Violation]]:
-    """A plan as an immutable record (None if it is malformed), and the rules that it breaks."""
-    plan = plan if is_sound(kind.plan, [plan]) else _rebuilt(kind, plan)
-    if isinstance(plan, list):
-        return None, plan
-    return plan, list(islice(kind.violations(problem, plan), MOST_VIOLATIONS))
-
-
-def _rebuilt(kind: Kind, plan: Any) -> Any:
-    """A plan in any form as its record, or the list of its departures from the schema."""
-    try:
-        if isinstance(plan, kind.plan):
-            document = dump(plan)
-        elif isinstance(plan, Mapping):
-            document = plain(plan)
-        else:
-            raise TypeError(f"expected a {kind.plan.__name__}, not {plan!r:.60}")
-    except (AttributeError, TypeError, ValueError) as error:
-        return [Violation("schema", str(error))]
-    if flaws := schema_flaws(kind.plan, document):
-        return [Violation("schema", f"{name_place(f.place)}: {f.message}") for f in flaws]
-    return build(kind.plan, document)
 
 
 class Incumbent:
@@ -78,12 +49,12 @@ class Incumbent:
         """Check and score a plan; None if it is the very one that is held."""
         if plan is None or plan is self.plan:
             return None
-        copy, violations = inspect_plan(self.kind, self.problem, plan)
+        copy, violations = inspect_plan(self.kind, self.problem, plan, most=5)
         if violations:
             raise self.fault(
-                "plan", "gave an invalid plan:" + "".join(f"\n  {v}" for v in violations[:5])
+                "plan", "gave an invalid plan:" + "".join(f"\n  {v}" for v in violations)
             )
-        return copy, self.kind.score(self.problem, copy)
+        return copy, score_plan(self.kind, self.problem, copy)
 
     def keep_plan(self, plan: Any, score: Score) -> None:
         """Among equals the later plan wins: it may carry better prices."""

@@ -11,6 +11,7 @@ from typing_extensions import TypeVar
 from railopt.core.errors import Flaw
 from railopt.core.numbers import close
 from railopt.core.problem import Problem
+from railopt.core.references import fields_of
 from railopt.core.settings import NoOptions
 from railopt.core.tables import Table
 
@@ -50,7 +51,7 @@ class Kind(Generic[P, Plan]):
     problem: type[P]
     plan: type[Plan]
     maximise: bool = False
-    #: The rules that a plan breaks. The plan has passed its schema, and may hold any ids.
+    #: The rules that a plan breaks. The plan has passed its schema, and its ids are sound.
     violations: Callable[[P, Plan], Iterable[Violation]]
     #: Called only on a plan without violations, as are `describe` and `tables`.
     score: Callable[[P, Plan], Score]
@@ -64,6 +65,18 @@ class Kind(Generic[P, Plan]):
     tables: Callable[[P, Plan], Mapping[str, Table]] | None = None
     #: See `for_command`.
     command: str = ""
+
+    def __post_init__(self) -> None:
+        # Said here, a slip is laid at its plugin's door, and not at that of a user's file.
+        if not isinstance(getattr(self.problem, "kind", None), str):
+            raise TypeError(f'{self.problem.__name__} needs its name: kind: ClassVar[str] = "..."')
+        keyed: set[str] = set()
+        for record in (self.problem, self.plan):
+            keyed |= {table.name for table, cell in fields_of(record) if cell.key}
+            for table, cell in fields_of(record):
+                if cell.ref and not cell.open_ref and cell.ref not in keyed:
+                    where = f"{table.name}.{cell.name}"
+                    raise TypeError(f"{where} refers to {cell.ref!r}, which is no keyed table")
 
     @staticmethod
     def for_command(
@@ -112,6 +125,10 @@ class Example:
     listed: bool = True
     #: Too large to finish at once: the suite tries time limits and the stop flag on it.
     large: bool = False
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.source, Path) or callable(self.source)):
+            raise TypeError(f"the source of example {self.name!r} must be a Path or a function")
 
     def document(self) -> dict[str, Any]:
         made = (

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -35,6 +36,15 @@ class Problem:
         document = {key: value for key, value in self.to_dict().items() if key != "name"}
         text = json.dumps(document, sort_keys=True, separators=(",", ":"), check_circular=False)
         return hashlib.sha256(text.encode()).hexdigest()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was doubtful in reading its file, such as a column that was ignored."""
+        return tuple(self.__dict__.get("_warnings", ()))
+
+    def _note(self, warnings: Iterable[str]) -> None:
+        # They are no field, since two files that read alike state the same problem.
+        self.__dict__["_warnings"] = tuple(warnings)
 
     @property
     def tables(self) -> dict[str, Table]:

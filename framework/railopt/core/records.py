@@ -12,6 +12,8 @@ from collections.abc import Mapping
 from dataclasses import MISSING, dataclass
 from typing import Annotated, Any, Literal, TypeVar, dataclass_transform
 
+from railopt.core.errors import suggest
+
 T = TypeVar("T")
 
 #: Whole seconds from the start of day 0 in Python; ``HH:MM`` or ``HH:MM:SS`` in files.
@@ -23,6 +25,15 @@ _CELLS: dict[Any, str] = {
     float: "number",
     bool: "boolean",
     Clock: "clock",
+}
+
+# A validator ignores a keyword that it does not know, so a slip would enforce nothing.
+_KEYWORDS = {
+    *("type", "enum", "const", "pattern", "format", "minLength", "maxLength", "examples"),
+    *("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"),
+    *("items", "prefixItems", "minItems", "maxItems", "uniqueItems", "contains"),
+    *("properties", "additionalProperties", "patternProperties", "propertyNames", "required"),
+    *("minProperties", "maxProperties", "allOf", "anyOf", "oneOf", "not", "if", "then", "else"),
 }
 
 
@@ -66,6 +77,9 @@ def column(
     Other keywords are JSON Schema's, such as ``minimum=0``: on a list they apply to its items,
     except for ``minItems`` and ``maxItems``.
     """
+    for keyword in schema.keys() - _KEYWORDS:
+        hint = suggest(keyword, sorted(_KEYWORDS))
+        raise TypeError(f"column() has no keyword {keyword!r}{hint}")
     marks = {"doc": doc, "key": key, "ref": ref, "open_ref": open_ref, "scales": scales}
     return dataclasses.field(default=default, metadata={**marks, "name": name, "schema": schema})
 
@@ -92,6 +106,8 @@ def _describe(field: dataclasses.Field[Any], hint: Any) -> Column:
     if typing.get_origin(hint) in (typing.Union, types.UnionType):
         present = [option for option in typing.get_args(hint) if option is not type(None)]
         hint = present[0] if len(present) == 1 else object
+    if typing.get_origin(hint) is list:
+        raise TypeError(f"{field.name} is a list; a record cannot change, so use tuple[X, ...]")
     is_list = typing.get_origin(hint) is tuple
     if is_list:
         hint = typing.get_args(hint)[0]

@@ -39,14 +39,23 @@ def _manager() -> pluggy.PluginManager:
             continue
         name_is_free = not manager.has_plugin(point.name)
         try:
-            manager.register(point.load(), point.name)
+            manager.register(plugin := point.load(), point.name)
             manager.check_pending()
+            _require_marks(manager, plugin)
             _versions[point.name] = point.dist.version if point.dist else ""
         except (Exception, SystemExit) as error:
             if name_is_free and manager.has_plugin(point.name):
                 manager.unregister(name=point.name)
             _report_broken(point.name, "did not load", error)
     return manager
+
+
+def _require_marks(manager: pluggy.PluginManager, plugin: object) -> None:
+    """pluggy passes over a function that lacks the decorator."""
+    marked = {caller.name for caller in manager.get_hookcallers(plugin) or ()}
+    for hook in vars(hooks).keys() - marked:
+        if hook.startswith("railopt_") and callable(getattr(plugin, hook, None)):
+            raise TypeError(f"{hook} needs the decorator @hookimpl")
 
 
 def quietly_load() -> None:

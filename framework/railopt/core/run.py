@@ -9,9 +9,16 @@ from typing_extensions import TypeVar
 
 from railopt.core import stopwatch
 from railopt.core.incumbent import Bound, Incumbent, Progress
+from railopt.core.problem import Problem
+from railopt.core.records import columns
 
 Options = TypeVar("Options", default=Any)
 StoppedBy = Literal["finished", "time_limit", "gap", "interrupt"]
+
+#: About what a plan takes to make and check, for each row of a large problem.
+_CHECK_SECONDS_A_ROW = 14e-6
+#: That is a guess, so it takes no more than this share of a time limit.
+_MOST_FORESEEN = 0.3
 
 
 class RunOver(BaseException):
@@ -50,8 +57,11 @@ class Run(Generic[Options]):
         self._observe = observe
         self._lock = threading.RLock()
         self._stopped_by: StoppedBy = "finished"
-        self._over = False
+        self._over = self._checking_first = False
         self._longest_check = 0.0
+        # The first plan may come at the very end, so its check has to be foreseen.
+        foreseen = _CHECK_SECONDS_A_ROW * _count_rows(incumbent.problem)
+        self._kept_back = min(foreseen, _MOST_FORESEEN * (time_limit or 0))
 
     @property
     def elapsed(self) -> float:
@@ -63,7 +73,7 @@ class Run(Generic[Options]):
         """Seconds left to search, keeping back what a plan takes to check; infinite if no limit."""
         if self.time_limit is None:
             return math.inf
-        return max(0.0, self.time_limit - self.elapsed - self._longest_check)
+        return max(0.0, self.time_limit - self.elapsed - self._kept_back)
 
     @property
     def should_stop(self) -> bool:
@@ -87,13 +97,18 @@ class Run(Generic[Options]):
     def report(self, plan: Any = None, bound: Bound | None = None) -> None:
         """Offer a plan, a bound or both. A plan is checked in full, so do not offer every step."""
         began = self.elapsed
-        assessed = None if self._over else self._incumbent.assess(plan)
+        self._checking_first = plan is not None and self.best is None
+        try:
+            assessed = None if self._over else self._incumbent.assess(plan)
+        finally:
+            self._checking_first = False
         with self._lock:
             if self._over:
                 raise RunOver
-            self._longest_check = max(self._longest_check, self.elapsed - began)
             before = self.progress
             if assessed:
+                self._longest_check = max(self._longest_check, self.elapsed - began)
+                self._kept_back = self._longest_check
                 self._incumbent.keep_plan(*assessed)
             if bound is not None:
                 self._incumbent.keep_bound(bound)
@@ -104,9 +119,9 @@ class Run(Generic[Options]):
         """Say that the time limit cut the search short, though a moment of it may be left."""
         self._stop("time_limit")
 
-    def _notice(self, before: Progress | None) -> None:
+    def _notice(self, before: Progress) -> None:
         now = self.progress
-        if before is None or (now.objective, now.bound) != (before.objective, before.bound):
+        if (now.objective, now.bound) != (before.objective, before.bound):
             self._observe(now)
         if self.gap and now.gap is not None and now.gap <= self.gap:
             self._stop("gap")
@@ -122,3 +137,8 @@ class Run(Generic[Options]):
             reason = self._stopped_by
             self.stop_flag[0] = 1
             return reason
+
+
+def _count_rows(problem: Problem) -> int:
+    tables = (field for field in columns(type(problem)) if field.type == "table")
+    return sum(len(getattr(problem, table.attribute) or ()) for table in tables)

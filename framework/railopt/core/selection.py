@@ -1,13 +1,22 @@
-"""Which solver takes a problem."""
+"""Which solver takes a problem, and with which options."""
+
+from collections.abc import Mapping
+from typing import Any
 
 from railopt.core import registry
-from railopt.core.errors import InputError, SolverFault, suggest
+from railopt.core.blame import blaming
+from railopt.core.errors import InputError, suggest
 from railopt.core.problem import Problem
+from railopt.core.settings import build_options, setting_fields
 from railopt.core.solver import Solver
 
 
 class Declined(InputError):
-    """The solver that was asked for will not take the problem."""
+    """A solver will not take the problem. Raised with the reason; the core adds the name."""
+
+    def __init__(self, reason: str, solver: str = "") -> None:
+        super().__init__(f"solver {solver!r} declines this problem: {reason}" if solver else reason)
+        self.reason = reason
 
 
 def refuse_unsolvable(kind: str) -> None:
@@ -22,21 +31,25 @@ def find_solver(kind: str, solver: str | Solver) -> Solver:
         return solver
     known = {candidate.name: candidate for candidate in registry.solvers(kind)}
     if solver not in known:
-        raise InputError(f"there is no {kind} solver {solver!r}{suggest(solver, known)}")
+        others = " and ".join(repr(s.kind) for s in registry.solvers() if s.name == solver)
+        hint = f"; that one is for the kind {others}" if others else suggest(solver, known)
+        raise InputError(f"there is no {kind} solver {solver!r}{hint}")
     return known[solver]
 
 
-def declining(solver: Solver) -> str:
-    return f"solver {solver.name!r} declines this problem: "
+def solver_options(solver: Solver, given: Mapping[str, Any] | None) -> Any:
+    """The record that the solver gets as `run.options`. A wrong name or value is refused."""
+    owner, kind = f"solver {solver.name!r}", registry.find_kind(solver.kind)
+    for name in (given or {}).keys() - setting_fields(solver.options).keys():
+        if name in setting_fields(kind.problem):
+            raise InputError(f"{owner} has no {name!r}; it is the problem's, so use --set")
+    return build_options(solver.options, given or {}, owner)
 
 
 def _objection(solver: Solver, problem: Problem) -> str | None:
     """Why a solver declines a problem, or None."""
-    try:
+    with blaming(f"`declines` of solver {solver.name!r}"):
         reason = solver.declines(problem) if solver.declines else None
-    except Exception as error:
-        message = f"solver {solver.name!r} raised {type(error).__name__} in `declines`: {error}"
-        raise SolverFault(message) from error
     return str(reason) if reason else None
 
 
@@ -45,9 +58,11 @@ def choose_solver(problem: Problem, wanted: str | Solver | None) -> Solver:
     kind = problem.kind
     refuse_unsolvable(kind)
     candidates = registry.solvers(kind) if wanted is None else [find_solver(kind, wanted)]
-    reasons = []
+    refusals = []
     for solver in candidates:
         if (reason := _objection(solver, problem)) is None:
             return solver
-        reasons.append(declining(solver) + reason)
-    raise Declined("\n".join(reasons) or f"no solver for {kind} problems is installed")
+        refusals.append(Declined(reason, solver.name))
+    if len(refusals) == 1:
+        raise refusals[0]
+    raise Declined("\n".join(map(str, refusals)) or f"no solver for {kind} problems is installed")

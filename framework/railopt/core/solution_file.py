@@ -6,6 +6,7 @@ from typing import Any, get_args
 from railopt.core.codec import build
 from railopt.core.documents import document_schema, kind_of
 from railopt.core.errors import Flaw, Place, name_place, refusal
+from railopt.core.frames import without_frames
 from railopt.core.incumbent import Progress
 from railopt.core.kind import Kind
 from railopt.core.records import column, record
@@ -60,6 +61,7 @@ class _Envelope:
         "Seconds, objective and bound at each improvement.",
         _list(_list(_NUMBER, minItems=3, maxItems=3)),
     )
+    warnings: Any = _optional("What `--json` adds, if there were any. Not read.", _list(_TEXT))
     plan: Any = _optional("The plan's tables.", {"type": ["object", "null"]})
     tables: Any = _optional("The plan as people read it.", {**_ANY, "additionalProperties": _TABLE})
 
@@ -80,7 +82,8 @@ def parse_solution(
     """A solution as its file states it. Only `check` can say whether that is true."""
     kind = kind_of(document, source)
     given = {k: v for k, v in document.items() if k not in ("kind", "version", "$schema")}
-    plan = given.get("plan")
+    if isinstance(plan := given.get("plan"), Mapping):
+        plan = given["plan"] = without_frames(kind.plan, plan)
     flaws = schema_flaws(_Envelope, given)
     if not flaws and plan is not None:
         flaws = [Flaw(("plan", *f.place), f.message) for f in schema_flaws(kind.plan, plan)]

@@ -2,8 +2,6 @@
 
 import json
 import logging
-import math
-import os
 import time
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -12,18 +10,17 @@ from railopt.core import registry, stopwatch
 from railopt.core.codec import dump, plain
 from railopt.core.documents import validated
 from railopt.core.errors import InputError
-from railopt.core.incumbent import Incumbent, Progress, inspect_plan
+from railopt.core.incumbent import Incumbent, Progress
+from railopt.core.inspection import inspect_plan, score_plan
+from railopt.core.limits import available_cores, check_limits
 from railopt.core.problem import Problem
 from railopt.core.run import Run
-from railopt.core.selection import choose_solver
-from railopt.core.settings import build_options
+from railopt.core.selection import choose_solver, solver_options
 from railopt.core.solution import ProblemStamp, Solution, SolverStamp, Status
 from railopt.core.solver import Outcome, Solver
 from railopt.core.supervision import supervise
 
 log = logging.getLogger("railopt")
-
-MOST_THREADS = 1024
 
 
 def solve(
@@ -46,7 +43,10 @@ def solve(
     few times a second. Raises `InputError` for bad input and `SolverFault` for a bad solver.
     """
     began, wall_began = stopwatch.now(), time.monotonic()
-    check_limits(time_limit, gap, seed, threads)
+    time_limit, gap, seed, threads = check_limits(time_limit, gap, seed, threads)
+    for name, given in (("stop", stop), ("on_progress", on_progress)):
+        if given is not None and not callable(given):
+            raise InputError(f"{name} must be a function, not {given!r:.60}")
     problem = validated(problem)
     stamp = ProblemStamp(problem.name, problem.sha256)
     chosen = choose_solver(problem, solver)
@@ -59,10 +59,10 @@ def solve(
 
     run = Run(
         incumbent,
-        options=build_options(chosen.options, options or {}, f"solver {chosen.name!r}"),
+        options=solver_options(chosen, options),
         seed=seed,
         threads=threads or available_cores(),
-        time_limit=None if time_limit == math.inf else time_limit,
+        time_limit=time_limit,
         gap=gap,
         start=_adopt(start, incumbent, chosen),
         began=began,
@@ -101,23 +101,6 @@ def solve(
     )
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def check_limits(time_limit: float | None, gap: float, seed: int, threads: int | None) -> None:
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
-    if not gap >= 0:
-        raise InputError(f"the gap must be 0 or more, such as 0.01 for 1%, not {gap}")
-    if not (isinstance(seed, int) and 0 <= seed < 2**31):
-        raise InputError(f"the seed must be a whole number from 0 to {2**31 - 1}, not {seed}")
-    if threads is not None and not (isinstance(threads, int) and 1 <= threads <= MOST_THREADS):
-        raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads}")
-
-
 def _adopt(start: Any, incumbent: Incumbent, solver: Solver) -> Any:
     """The starting plan as the solver may see it. A valid one is the first incumbent."""
     kind, problem = incumbent.kind, incumbent.problem
@@ -131,11 +114,11 @@ def _adopt(start: Any, incumbent: Incumbent, solver: Solver) -> Any:
         start = start.plan
     if start is None:
         return None
-    plan, violations = inspect_plan(kind, problem, start)
+    plan, violations = inspect_plan(kind, problem, start, most=1)
     if plan is None:
         raise InputError(f"the starting plan is malformed: {violations[0].message}")
     if not violations:
-        incumbent.keep_plan(plan, kind.score(problem, plan))
+        incumbent.keep_plan(plan, score_plan(kind, problem, plan))
     elif not solver.repairs:
         log.warning("the starting plan is not valid here, so it is not used (%s)", violations[0])
         return None

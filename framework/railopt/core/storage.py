@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from railopt.core.collector import uncollected
 from railopt.core.documents import kind_of, parse_problem
 from railopt.core.errors import InputError, suggest
 from railopt.core.extensions import Format, Reading
+from railopt.core.notices import kept_warnings
 from railopt.core.problem import Problem
 from railopt.core.results import Result
 from railopt.core.settings import build_options, setting_fields
@@ -28,18 +29,21 @@ def load(source: PathLike | Mapping[str, Any] | Problem, /, **settings: Any) -> 
     `settings` override the problem's own, or are options of the file's reader. Given a problem,
     it returns a copy with those settings.
     """
+    warnings: Sequence[str] = ()
     if isinstance(source, Problem):
-        return parse_problem(source.to_dict(), settings)
-    if isinstance(source, Mapping):
+        name, reading, warnings = "", Reading(source.to_dict()), source.warnings
+    elif isinstance(source, Mapping):
         name, reading = "", Reading(source)
     else:
-        name = os.fspath(source)
-        reading, settings = _read(Path(source), settings)
+        name = os.fspath(path := _path(source))
+        with kept_warnings() as warnings:
+            reading, settings = _read(path, settings)
     if is_solution(reading.document):
         if settings:
             raise InputError(f"{name}: is a solution, which has no settings to override")
         return parse_solution(reading.document, name, reading.locate)
     problem = parse_problem(reading.document, settings, name, reading.locate)
+    problem._note(warning.removeprefix(f"{name}: ") for warning in warnings)
     doubts = registry.find_kind(problem.kind).doubts
     for doubt in doubts(problem) if doubts and name else ():
         log.warning("%s: %s", name, doubt)
@@ -57,7 +61,9 @@ def save(subject: Problem | Result, path: PathLike, *, source: PathLike | None =
 
     `source` is the file that the problem came from, for a format that writes a plan back into it.
     """
-    target = Path(path)
+    if not isinstance(subject, Problem | Result):
+        raise InputError(f"save takes a problem or a result, then a path; not {subject!r:.60}")
+    target = _path(path)
     write = writer_for(target).write
     assert write
     try:
@@ -72,7 +78,21 @@ def writer_for(path: Path) -> Format:
         raise InputError(f"{path}: the folder {path.parent} does not exist; create it first")
     if not os.access(path.parent, os.W_OK):
         raise InputError(f"{path}: the folder {path.parent} is read-only; write somewhere else")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(f"{path}: is read-only; write somewhere else")
     return _candidates(path, [f for f in registry.formats().values() if f.write], "write")[-1]
+
+
+def holds_problem(path: Path) -> bool:
+    """Whether a path that is to be written seems to hold a user's own data."""
+    looks = writer_for(path).holds_problem
+    return bool(looks and path.exists() and looks(path))
+
+
+def _path(given: Any) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"expected a path, not a {type(given).__name__}")
+    return Path(given)
 
 
 def _read(path: Path, settings: Mapping[str, Any]) -> tuple[Reading, dict[str, Any]]:
@@ -98,6 +118,8 @@ def _reader_for(path: Path) -> Format:
     if not path.exists():
         beside = os.listdir(path.parent) if path.parent.is_dir() else []
         hint = suggest(path.name, beside)
+        if str(path) in registry.examples():
+            hint = f"; did you mean railopt.example({str(path)!r})?"
         raise InputError(f"{path}: no such file or folder{hint if hint.endswith('?') else ''}")
     candidates = _candidates(path, [f for f in registry.formats().values() if f.read], "read")
     for candidate in candidates:

@@ -9,16 +9,19 @@ from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
+from railopt.core.blame import raised
 from railopt.core.errors import InputError, SolverFault
 from railopt.core.incumbent import Progress
 from railopt.core.problem import Problem
 from railopt.core.records import columns
 from railopt.core.run import Run, RunOver
+from railopt.core.selection import Declined
 from railopt.core.solver import Outcome, Solver
 
 log = logging.getLogger("railopt")
 
 TICK_SECONDS = 0.02
+_RETURN_SECONDS = 0.1
 
 
 def grace(time_limit: float | None) -> float:
@@ -46,9 +49,10 @@ def supervise(
     """The solver's outcome, its plan and bound already reported to the run."""
     before = _snapshot(problem)
     ending: list[Outcome | BaseException] = []
-    returned, done = threading.Event(), threading.Event()
+    watched, returned, done = threading.Event(), threading.Event(), threading.Event()
 
     def work() -> None:
+        watched.wait(1)  # until a Ctrl-C would be caught, and so keep the solver's plan
         try:
             outcome = solver.solve(problem, run)
             returned.set()
@@ -65,7 +69,7 @@ def supervise(
 
     # Not a daemon: tearing a thread out of native code at exit can crash the interpreter.
     threading.Thread(target=work, name="railopt-solver").start()
-    if not _watch(run, returned, stop, on_progress):
+    if not _watch(run, watched, returned, stop, on_progress):
         log.warning("solver %r is slow to stop; going on with what it reported", solver.name)
         return Outcome(details={"abandoned": True})
     while not done.is_set():  # its last plan is being checked
@@ -77,38 +81,44 @@ def supervise(
         raise SolverFault(f"solver {solver.name!r} changed the problem that it was given", "input")
     if isinstance(result := ending[0], Outcome):
         return result
+    if isinstance(result, Declined):
+        raise Declined(result.reason, solver.name) from result
     if isinstance(result, SolverFault | InputError):
         raise result
     if isinstance(result, RunOver | KeyboardInterrupt):
         run._stop("interrupt")
         return Outcome()
-    raise SolverFault(
-        f"solver {solver.name!r} raised {type(result).__name__}: {result}"
-    ) from result
+    raise SolverFault(f"solver {solver.name!r} {raised(result)}") from result
 
 
 def _watch(
     run: Run[Any],
+    watched: threading.Event,
     returned: threading.Event,
     stop: Callable[[], bool] | None,
     on_progress: Callable[[Progress], None] | None,
 ) -> bool:
     """Wait for the solver to return. False if it outstays its grace or a second Ctrl-C."""
     told_at: float | None = None
-    shown_at, interrupts, interrupted_at = 0.0, 0, math.inf
+    shown_at, interrupts, interrupted_at, spared_until = 0.0, 0, math.inf, 0.0
     while interrupts < 2:
         try:
+            watched.set()
             while not returned.wait(TICK_SECONDS):
                 if stop and stop():
                     run._stop("interrupt")
+                # To check a first plan is our delay, and all that the run has is at stake.
+                if run._checking_first:
+                    spared_until = time.monotonic() + _RETURN_SECONDS
+                overdue = False
                 if run.should_stop:
                     told_at = run.elapsed if told_at is None else told_at
                     # A closed gap is no deadline: the solver may finish at its leisure.
                     due = run._stopped_by != "gap" or run.remaining == 0
-                    if due and run.elapsed > told_at + grace(run.time_limit):
-                        return False
+                    overdue = due and run.elapsed > told_at + grace(run.time_limit)
                 # The run's own clock stands still while kernels compile; the user does not.
-                if time.monotonic() > interrupted_at + grace(run.time_limit):
+                overdue |= time.monotonic() > interrupted_at + grace(run.time_limit)
+                if overdue and time.monotonic() >= spared_until:
                     return False
                 if on_progress and run.elapsed > shown_at + 0.25:
                     shown_at = run.elapsed

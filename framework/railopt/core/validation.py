@@ -1,4 +1,4 @@
-"""What is wrong with a document: first its schema, then its ids and references."""
+"""Where a document departs from its schema, or holds what no file can."""
 
 import functools
 import math
@@ -13,7 +13,8 @@ import jsonschema_rs
 from railopt.core.codec import write_cell
 from railopt.core.errors import MOST_FLAWS, Flaw, Place, suggest
 from railopt.core.numbers import CLOCK_PATTERN
-from railopt.core.records import Column, columns
+from railopt.core.records import columns
+from railopt.core.references import cells, fields_of, numbered_cells
 from railopt.core.schema import record_schema
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -34,7 +35,6 @@ _DEMANDS = {
     "minItems": "a list of at least {}",
     "maxItems": "a list of at most {}",
     "minLength": "at least {} character long",
-    "pattern": "text of the form {}",
 }
 
 
@@ -90,21 +90,23 @@ def is_sound(cls: Any, records: Sequence[Any]) -> bool:
     if not {*map(type, records)} <= {cls}:
         return False
     for field in columns(cls):
-        cells = values = list(map(attrgetter(field.attribute), records))
+        items = values = list(map(attrgetter(field.attribute), records))
         if field.default is None and not field.required:
-            cells = values = [value for value in values if value is not None]
+            items = values = [value for value in values if value is not None]
         if field.is_list or field.type == "table":
             if not {*map(type, values)} <= {tuple}:
                 return False
-            cells = list(chain.from_iterable(values))
+            items = list(chain.from_iterable(values))
         if field.type == "table":
-            if field.schema or not is_sound(field.row, cells):
+            if field.schema or not is_sound(field.row, items):
                 return False
             continue
-        if not {*map(type, cells)} <= {_OWN_TYPES.get(field.type)}:
+        if not {*map(type, items)} <= {_OWN_TYPES.get(field.type)}:
             return False
         if field.type == "clock":
             values = [write_cell(field, value) for value in set(values)]
+        elif not field.is_list and field.type != "text":  # few are distinct
+            values = list(set(values))
         if not _passes(_column_validator(cls, field.name), values):
             return False
     return True
@@ -152,6 +154,8 @@ def _message(error: Any) -> str:
         return f"must be {_NOUNS[wanted]}, not {shown}"
     if rule == "enum":
         return f"cannot be {shown}{suggest(str(error.instance), map(str, wanted))}"
+    if rule == "minItems" and re.search("[,;]", "".join(map(str, error.instance[:1]))):
+        return f"must be a list of at least {wanted}, not {shown}; in a sheet, write A|B|C"
     if rule in _DEMANDS:
         return f"must be {_DEMANDS[rule].format(wanted)}, not {shown}"
     return f"cannot be {shown}. {error.schema.get('description', error.message[:200])}"
@@ -169,36 +173,8 @@ def text_flaws(problem: Any) -> Iterator[Flaw]:
         value = getattr(problem, field.attribute)
         if isinstance(value, str) and _SURROGATE.search(value):
             yield Flaw((field.name,), message)
-        for cell in columns(field.row) if field.type == "table" else ():
-            for number, text in _values(problem, field, cell) if cell.type == "text" else ():
-                if not text.isascii() and _SURROGATE.search(text):
-                    yield Flaw((field.name, number, cell.name), message)
-
-
-def reference_flaws(problem: Any) -> Iterator[Flaw]:
-    """Repeated ids, and references to ids that no table lists."""
-    tables = [field for field in columns(type(problem)) if field.type == "table"]
-    ids: dict[str, dict[str, int]] = {}
-    for table in tables:
-        first = ids[table.name] = {}
-        for field in columns(table.row):
-            for number, value in _values(problem, table, field) if field.key else ():
-                if first.setdefault(value, number) != number:
-                    message = f"{value!r} is used twice; give each row its own {field.name}"
-                    yield Flaw((table.name, number, field.name), message)
-    for table in tables:
-        for field in columns(table.row):
-            if field.ref and not field.open_ref:
-                for number, value in _values(problem, table, field):
-                    if value not in ids[field.ref]:
-                        cure = suggest(value, ids[field.ref]) or "; add it there"
-                        message = f"{value!r} is not in {field.ref}{cure}"
-                        yield Flaw((table.name, number, field.name), message)
-
-
-def _values(problem: Any, table: Column, field: Column) -> Iterator[tuple[int, str]]:
-    for number, row in enumerate(getattr(problem, table.attribute) or ()):
-        cell = getattr(row, field.attribute)
-        if cell is not None:
-            for value in cell if field.is_list else (cell,):
-                yield number, value
+    for table, field in fields_of(type(problem)):
+        if field.type == "text" and _SURROGATE.search("".join(cells(problem, table, field))):
+            for row, text in numbered_cells(problem, table, field):
+                if _SURROGATE.search(text):
+                    yield Flaw((table.name, row, field.name), message)

@@ -7,17 +7,12 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numpy.typing import NDArray
 
 from railopt.core import stopwatch
 from railopt.core.run import Run
+from railopt.toolkit.arrays import Flag
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Bools = NDArray[np.bool_]
-Flag = NDArray[np.uint8]
 
 
 def kernel(function: F) -> F:
@@ -29,8 +24,38 @@ def kernel(function: F) -> F:
         return cast(F, jit(nogil=True)(function))
 
 
+def lean_kernel(function: F) -> F:
+    """A kernel that makes no arrays, and so need not count references to those that it is given.
+
+    Counting costs more than the work itself where a short function takes a tuple of many arrays.
+    """
+    return _with(kernel(function), _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+
+
+def inner_kernel(function: F) -> F:
+    """A lean kernel that only other kernels may call.
+
+    Python's way in to a function that takes such tuples is slower to compile than the function.
+    """
+    return _with(lean_kernel(function), no_cpython_wrapper=True)
+
+
+def inlined_kernel(function: F) -> F:
+    """An inner kernel that is copied into its callers, at some cost in compiling.
+
+    A call passes each array of a tuple as seven words or more, which adds up in a hot loop.
+    """
+    return _with(inner_kernel(function), forceinline=True)
+
+
+def _with(compiled: F, **options: object) -> F:
+    if hasattr(compiled, "targetoptions"):  # not so with NUMBA_DISABLE_JIT
+        cast(Any, compiled).targetoptions.update(options)
+    return compiled
+
+
 def stop_flag(run: Run[Any]) -> Flag:
-    """The run's stop flag for a kernel: ``flag[0]`` turns to 1 when it is time to return."""
+    """The run's stop flag, for a kernel."""
     return np.frombuffer(run.stop_flag, dtype=np.uint8)
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
+from railopt.toolkit.arrays import Flag, Floats, Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.freight import Demands, Network, Search, best_trip
 from railopt.toolkit.freight.search import append, scan
 

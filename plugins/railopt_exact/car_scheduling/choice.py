@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Bools
+from railopt.toolkit.arrays import Bools
 from railopt_exact.adapter import Answer, optimise
 from railopt_exact.freight.master import formulate, key_trips, list_moves
 from railopt_exact.freight.pool import Pool

@@ -7,8 +7,8 @@ import numpy as np
 from railopt.kinds.car_scheduling import CarSchedulingProblem
 from railopt.plugin import Outcome, Run
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Floats, stop_flag
-from railopt.toolkit.freight.arrays import floats, ints
+from railopt.toolkit.arrays import Floats, floats, ints
+from railopt.toolkit.compiled import stop_flag
 from railopt_exact.adapter import optimise
 from railopt_exact.car_scheduling import MipOptions
 from railopt_exact.car_scheduling.whole_cars import only_in_fractions

@@ -1,5 +1,6 @@
 """`ortools-lp` for fleet problems."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 from railopt.kinds.fleet import FleetProblem
@@ -18,8 +19,8 @@ def _solve(problem: FleetProblem, run: Run[Options]) -> Outcome:
 
 
 @hookimpl
-def railopt_solvers() -> list[Solver]:
-    solver = Solver(
+def railopt_solvers() -> Iterator[Solver]:
+    yield Solver(
         name="ortools-lp",
         kind=FleetProblem.kind,
         summary="The merged network as a linear program, rank by rank",
@@ -28,4 +29,3 @@ def railopt_solvers() -> list[Solver]:
         options=Options,
         priority=50,
     )
-    return [solver]

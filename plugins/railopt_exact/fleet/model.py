@@ -3,10 +3,11 @@
 import numpy as np
 
 from railopt.kinds.fleet import FleetProblem
+from railopt.toolkit.arrays import Floats
 from railopt.toolkit.fleet import objective
 from railopt.toolkit.fleet.network import Network, build_network
 from railopt.toolkit.fleet.schedule import UNLIMITED, read_schedule
-from railopt_exact.model import Floats, LinearModel, ModelBuilder
+from railopt_exact.model import LinearModel, ModelBuilder
 
 
 def circulation(network: Network, cost: Floats) -> LinearModel:

@@ -11,8 +11,7 @@ import numpy as np
 
 from railopt import InputError
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.freight.arrays import floats, ints, owners, ranges
+from railopt.toolkit.arrays import Floats, Ints, floats, ints, owners, ranges
 from railopt_exact.freight.size import too_large
 from railopt_exact.model import LinearModel, ModelBuilder
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Bools, Floats, Ints
+from railopt.toolkit.arrays import Bools, Floats, Ints
 from railopt_exact.model import LinearModel, ModelBuilder
 
 

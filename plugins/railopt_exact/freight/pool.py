@@ -5,8 +5,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Ints
-from railopt.toolkit.freight.arrays import ints
+from railopt.toolkit.arrays import Ints, ints
 
 
 class Pool:

@@ -15,7 +15,8 @@ import numpy as np
 
 from railopt.plugin import Run
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Floats, stop_flag
+from railopt.toolkit.arrays import Floats
+from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.freight.blending import NO_FLOWS, within_demand
 from railopt_exact.adapter import Answer, optimise
 from railopt_exact.freight.ascent import ascend

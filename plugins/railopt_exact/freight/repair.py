@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.arrays import Flag, Floats, Ints
 from railopt.toolkit.freight.blending import Flows, in_use, joined, room_left, topped_up, trimmed
 
 #: Rounds of bumping, and how many in a row may strand no fewer cars.

@@ -7,12 +7,11 @@ import numpy as np
 
 from railopt.plugin import Outcome, Run
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Floats, stop_flag
+from railopt.toolkit.arrays import Floats
+from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.freight.blending import Flows
+from railopt.toolkit.reporting import Reporter
 from railopt_exact.freight.repair import Repairer
-
-#: Checking plans takes at most about one part in this many of the time.
-REPORT_SPACING = 6
 
 
 class Standing:
@@ -21,7 +20,7 @@ class Standing:
         self.trips, self.cars, self.cost = freight.NO_TRIPS, np.zeros(0), math.inf
         self.prices, self.price_bound, self.bound = railroad.no_prices(), -math.inf, -math.inf
         self.details: dict[str, Any] = {}
-        self._reported, self._reported_prices, self._next_report = math.inf, self.prices, 0.0
+        self._reporter, self._written_prices = Reporter(run), self.prices
         self._repairer = Repairer(railroad, run.threads, stop_flag(run))
 
     @property
@@ -44,7 +43,7 @@ class Standing:
         if bound > self.bound:
             self.bound = bound
             self.run.report(bound=self.railroad.objective(bound))
-        self._report_if_due()
+        self._reporter.report_if_due()
 
     def repair(self, flows: Flows, prices: Floats) -> None:
         """Make a plan that is near to these flows, and offer it."""
@@ -55,21 +54,14 @@ class Standing:
         cost = freight.total_cost(self.railroad.demands, trips, cars)
         if cost < self.cost:
             self.trips, self.cars, self.cost = trips, cars, cost
-        self._report_if_due()
+            self._reporter.offer(self.railroad.objective(cost), self._plan)
+        self._reporter.report_if_due()
 
     def outcome(self) -> Outcome:
-        told = self.cost == self._reported and self.prices is self._reported_prices
-        plan = None if told or self.cost == math.inf else self._plan()
+        repriced = self.cost < math.inf and self.prices is not self._written_prices
+        plan = self._plan() if repriced else self._reporter.unreported()
         return Outcome(plan, details=self.details)
 
-    def _report_if_due(self) -> None:
-        run, began = self.run, self.run.elapsed
-        if self.cost >= self._reported or run.should_stop:
-            return
-        if began >= self._next_report or self.cost - self.bound <= run.gap * abs(self.cost):
-            run.report(self._plan())
-            self._reported, self._reported_prices = self.cost, self.prices
-            self._next_report = began + REPORT_SPACING * (run.elapsed - began)
-
     def _plan(self) -> freight.FreightPlan:
+        self._written_prices = self.prices
         return freight.write_plan(self.railroad, self.trips, self.cars, self.prices)

@@ -1,5 +1,6 @@
 """line-timing, solved to its global minimum in continuous time."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 from railopt.kinds.line_timing import LineTimingProblem
@@ -31,16 +32,14 @@ def _solve(problem: LineTimingProblem, run: Run[Options]) -> Outcome:
 
 
 @hookimpl
-def railopt_solvers() -> list[Solver]:
-    return [
-        Solver(
-            name="ortools-mip",
-            kind=LineTimingProblem.kind,
-            solve=_solve,
-            summary="The optimality conditions as an integer program, for each order of the trains",
-            exact=True,
-            options=Options,
-            declines=_declines,
-            priority=50,
-        )
-    ]
+def railopt_solvers() -> Iterator[Solver]:
+    yield Solver(
+        name="ortools-mip",
+        kind=LineTimingProblem.kind,
+        solve=_solve,
+        summary="The optimality conditions as an integer program, for each order of the trains",
+        exact=True,
+        options=Options,
+        declines=_declines,
+        priority=50,
+    )

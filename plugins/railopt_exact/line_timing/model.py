@@ -9,10 +9,11 @@ import numpy as np
 
 from railopt import InputError
 from railopt.kinds.line_timing import LineTimingProblem
+from railopt.toolkit.arrays import Floats
 from railopt.toolkit.line_timing.line import car_hours, line_of, stranded
 from railopt.toolkit.line_timing.structure import Rules, Structure, structure_of
 from railopt.toolkit.line_timing.timing import parts
-from railopt_exact.model import Floats, LinearModel, ModelBuilder
+from railopt_exact.model import LinearModel, ModelBuilder
 
 _MOST_TRAINS_WRITTEN = 500
 #: Back ends drop the tiniest coefficients, and an exact balance could then not be struck.

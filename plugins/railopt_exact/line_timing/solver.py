@@ -8,7 +8,8 @@ import numpy as np
 
 from railopt.kinds.line_timing import LineTimingProblem
 from railopt.plugin import Outcome, Run
-from railopt.toolkit.compiled import Ints, stop_flag
+from railopt.toolkit.arrays import Ints
+from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.line_timing.bounds import order_bound
 from railopt.toolkit.line_timing.line import Line, any_order_bound, car_hours, line_of, stranded
 from railopt.toolkit.line_timing.structure import Structure, structure_of

@@ -1,5 +1,7 @@
 """`ortools-mip` for network design: a proof on small problems, and a pool of routes on others."""
 
+from collections.abc import Iterator
+
 from railopt.kinds.network_design import NetworkDesignProblem
 from railopt.plugin import Outcome, Run, Solver, hookimpl
 from railopt.toolkit.transit.size import too_large
@@ -21,16 +23,14 @@ def _declines(problem: NetworkDesignProblem) -> str | None:
 
 
 @hookimpl
-def railopt_solvers() -> list[Solver]:
-    return [
-        Solver(
-            name="ortools-mip",
-            kind=NetworkDesignProblem.kind,
-            summary="An integer program over every route or, on larger problems, a pool of them",
-            solve=_solve,
-            exact=True,
-            options=Options,
-            declines=_declines,
-            priority=50,
-        )
-    ]
+def railopt_solvers() -> Iterator[Solver]:
+    yield Solver(
+        name="ortools-mip",
+        kind=NetworkDesignProblem.kind,
+        summary="An integer program over every route or, on larger problems, a pool of them",
+        solve=_solve,
+        exact=True,
+        options=Options,
+        declines=_declines,
+        priority=50,
+    )

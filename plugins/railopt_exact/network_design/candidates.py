@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from railopt.toolkit.transit.network import UNLIMITED, Line, Network
+from railopt.toolkit.transit.network import UNLIMITED, Line, Network, vehicle_costs
 
 MOST_CANDIDATES = 600
 _MOST_FREQUENCY = 60
@@ -68,8 +68,7 @@ def _highest_frequency(network: Network, line: Line) -> int:
     passenger at most once, and decides at most one wait of each.
     """
     passengers = float(network.demand.sum())
-    shortest = min(network.minutes[section] for section in line.sections)
-    vehicle_cost = network.vehicle_cost * shortest * (1 if line.loop else 2)
+    vehicle_cost = float(vehicle_costs(network, line).min())
     useful = passengers / network.capacity if network.capacity else 0.0
     if waiting := passengers * network.headway_cost:
         useful = max(useful, math.sqrt(waiting / vehicle_cost) if vehicle_cost else math.inf)
@@ -85,8 +84,7 @@ def _copies(network: Network, line: Line, spare_cost: float) -> int:
     if not fills(network) or not (crowded or network.min_routes > 1):
         return 1
     most = network.max_routes if crowded else network.min_routes
-    minutes = sum(network.minutes[section] for section in line.sections)
-    if (cost := network.vehicle_cost * minutes * (1 if line.loop else 2)) > 0:
+    if (cost := float(vehicle_costs(network, line).sum())) > 0:
         most = int(min(most, spare_cost / cost + 1e-6))
     if most == UNLIMITED:
         raise TooLarge("any number of copies of a route might pay; set max_routes")

@@ -14,9 +14,10 @@ import numpy as np
 
 from railopt import InputError
 from railopt.kinds.network_design import NetworkDesignProblem
-from railopt.toolkit.transit.network import Line, Network, network_of, wait_costs
+from railopt.toolkit.arrays import Floats
+from railopt.toolkit.transit.network import Line, Network, network_of, vehicle_costs, wait_costs
 from railopt.toolkit.transit.size import too_large
-from railopt_exact.model import Floats, LinearModel
+from railopt_exact.model import LinearModel
 from railopt_exact.network_design.candidates import (
     Candidate,
     TooLarge,
@@ -83,15 +84,11 @@ class Formulation:
                 values[gates[section]] = np.array(each) <= frequency
         return values
 
-    def _vehicle_costs(self, line: Line) -> list[float]:
-        cost = self._network.vehicle_cost * (1 if line.loop else 2)
-        return [cost * self._network.minutes[section] for section in line.sections]
-
     def _add_gates(self, candidate: Candidate) -> list[list[int]]:
         program, (line, levels) = self._program, candidate
         runs = program.variable(integer=True)
         gates: list[list[int]] = []
-        for section, cost in enumerate(self._vehicle_costs(line)):
+        for section, cost in enumerate(vehicle_costs(self._network, line).tolist()):
             if line.loop and gates:
                 gates.append(gates[0])
             else:
@@ -114,7 +111,7 @@ class Formulation:
             if number and self._candidates[number - 1] == self._candidates[number]:
                 program.at_most([running[number]], [running[number - 1]])
             if network.min_routes > 1 and not fills(network):  # idle copies make up the number
-                idle_cost = float(np.dot(self._vehicle_costs(line), line.frequencies))
+                idle_cost = float(vehicle_costs(network, line) @ line.frequencies)
                 repeats = program.variable(idle_cost, network.min_routes - 1, integer=True)
                 program.row([(repeats, 1), (running[number], 1 - network.min_routes)], upper=0)
                 self._repeats.append(repeats)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railopt.toolkit.compiled import Ints
+from railopt.toolkit.arrays import Ints
 from railopt.toolkit.transit.designs import Design
 from railopt.toolkit.transit.network import Line, Network
 from railopt.toolkit.transit.revised import Flows, RevisedNetwork

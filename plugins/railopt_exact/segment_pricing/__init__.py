@@ -8,7 +8,7 @@ from railopt.plugin import Outcome, Run, Solver, hookimpl
 
 
 def _solve(problem: SegmentPricingProblem, run: Run[Any]) -> Outcome:
-    from railopt_exact.segment_pricing.lp import solve
+    from railopt_exact.segment_pricing.solver import solve
 
     return solve(problem, run)
 

@@ -1,5 +1,7 @@
 """`ortools-mip` for timetables: the proven optimum on the time grid."""
 
+from collections.abc import Iterator
+
 from railopt.kinds.timetable import TimetableProblem
 from railopt.plugin import Outcome, Run, Solver, column, hookimpl, record
 from railopt_exact.backends import MipBackend
@@ -15,7 +17,7 @@ class Options:
 def _solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
     from railopt_exact.timetable.solver import solve
 
-    return solve(problem, run, run.options.backend)
+    return solve(problem, run)
 
 
 def _declines(problem: TimetableProblem) -> str | None:
@@ -25,16 +27,14 @@ def _declines(problem: TimetableProblem) -> str | None:
 
 
 @hookimpl
-def railopt_solvers() -> list[Solver]:
-    return [
-        Solver(
-            name="ortools-mip",
-            kind=TimetableProblem.kind,
-            summary="An integer program on the time grid",
-            solve=_solve,
-            exact=True,
-            options=Options,
-            declines=_declines,
-            priority=50,
-        )
-    ]
+def railopt_solvers() -> Iterator[Solver]:
+    yield Solver(
+        name="ortools-mip",
+        kind=TimetableProblem.kind,
+        summary="An integer program on the time grid",
+        solve=_solve,
+        exact=True,
+        options=Options,
+        declines=_declines,
+        priority=50,
+    )

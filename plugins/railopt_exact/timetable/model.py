@@ -11,7 +11,7 @@ import numpy as np
 
 from railopt.kinds.timetable import TimetableProblem
 from railopt.plugin import Declined
-from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.arrays import NO_STOP, Flag, Floats, Ints
 from railopt.toolkit.timetable.grid import ANYWHERE, ROUNDING, Grid, Network, lay_out
 from railopt.toolkit.timetable.offers import Offers, list_offers
 from railopt_exact.model import LinearModel, ModelBuilder
@@ -51,7 +51,7 @@ class Formulation:
 
 def whole_model(problem: TimetableProblem) -> LinearModel:
     grid = lay_out(problem)
-    return formulate(grid, few_offers(grid, np.zeros(1, dtype=np.uint8))).model
+    return formulate(grid, few_offers(grid, NO_STOP)).model
 
 
 def few_offers(grid: Grid, stop: Flag) -> Offers:

@@ -7,14 +7,15 @@ import numpy as np
 
 from railopt.kinds.timetable import TimetablePlan, TimetableProblem
 from railopt.plugin import Outcome, Run
-from railopt.toolkit.compiled import Floats, Ints, stop_flag
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.timetable.grid import ANYWHERE, Departure, Grid, Network, lay_out
 from railopt_exact.adapter import optimise
-from railopt_exact.backends import MipBackend
+from railopt_exact.timetable import Options
 from railopt_exact.timetable.model import Fleet, Formulation, few_offers, formulate
 
 
-def solve(problem: TimetableProblem, run: Run, backend: MipBackend) -> Outcome:
+def solve(problem: TimetableProblem, run: Run[Options]) -> Outcome:
     run.report(TimetablePlan((), ()))
     grid = lay_out(problem)
     offers = few_offers(grid, stop_flag(run))
@@ -24,7 +25,7 @@ def solve(problem: TimetableProblem, run: Run, backend: MipBackend) -> Outcome:
     answer = optimise(
         program.model,
         run,
-        backend,
+        run.options.backend,
         gap=run.gap,
         hint=None if run.start is None else _hint(grid, program, run.start),
         on_solution=lambda values: run.report(_plan(grid, program, values)),

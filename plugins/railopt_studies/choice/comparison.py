@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from railopt import InputError
 from railopt.kinds.timetable import Trip
-from railopt.plugin import Solver, check_limits, choose_solver, columns, suggest
+from railopt.plugin import Solver, check_limits, choose_solver, solver_options
+from railopt_studies.checks import require_whole
 from railopt_studies.choice.learning import update_markets
 from railopt_studies.choice.model import ChoiceProblem, timetable_problem
 from railopt_studies.choice.populations import draw
 from railopt_studies.choice.posterior import FEWEST_SAMPLES
 from railopt_studies.choice.results import Choice, Trial
 from railopt_studies.choice.trials import Solving, adapt, propose, serve
-from railopt_studies.execution import Executor, Job
+from railopt_studies.execution import Executor, Finished, Job
 
 MOST_SAMPLES = 10_000
 #: Travellers in all the samples together.
@@ -44,10 +44,13 @@ def choose(
     The limits apply to each timetable that is planned. The first samples of a seed stay the same
     when more are asked for, so an executor that keeps its runs does only the new ones.
     """
-    check_limits(time_limit, gap, seed, threads)
+    time_limit, gap, seed, _ = check_limits(time_limit, gap, seed, threads)
     stated, problem = problem, update_markets(problem)
-    _check_samples(problem, samples)
-    chosen = _solver(problem, solver, options or {})
+    expected = sum(market.travellers for market in problem.markets)
+    most = min(MOST_SAMPLES, int(MOST_DRAWN / max(1, expected)))
+    samples = require_whole("samples", samples, FEWEST_SAMPLES, most)
+    chosen = choose_solver(timetable_problem(problem, problem.alternatives[0], ()), solver)
+    solver_options(chosen, options)
     solving = Solving(chosen, dict(options or {}), time_limit, gap, seed, threads)
     executor = executor or Executor()
 
@@ -57,26 +60,23 @@ def choose(
     for sample in range(1, samples + 1):
         travellers = draw(problem, (seed, _SAMPLE, sample))
         for fleet in problem.alternatives:
-            label, case = (
-                f"{fleet.id} on sample {sample}",
-                timetable_problem(problem, fleet, travellers),
-            )
+            label = f"{fleet.id} on sample {sample}"
+            case = timetable_problem(problem, fleet, travellers)
             place = fleet.id, sample, len(travellers)
             if not permanent:
                 jobs[place] = Job(label, adapt, (case, solving), time_limit)
             elif fleet.id in timetables:
                 jobs[place] = Job(label, serve, (case, timetables[fleet.id]))
     endings = executor.run(jobs.values())
-    failures += [f"{end.label}: {end.error}" for end in endings if end.error]
     return Choice(
         problem=problem,
         trials=tuple(
             Trial(*place, **end.value)
             for place, end in zip(jobs, endings, strict=True)
-            if not end.error
+            if end.error is None
         ),
         timetables={name: tuple(Trip(*t) for t in trips) for name, trips in timetables.items()},
-        failures=tuple(failures),
+        failures=(*failures, *_failures(endings)),
         observed=len(stated.interviews) + sum(count.riders for count in stated.counts),
     )
 
@@ -86,43 +86,24 @@ def _permanent(
 ) -> tuple[dict[str, Any], list[str]]:
     """Each fleet's permanent timetable (section 4.6), and the runs that failed."""
     tests = [draw(problem, (solving.seed, _TEST, number)) for number in range(TESTS)]
+    # The tests are not under the solver's limit, so allow as long again for each.
+    limit = None if solving.time_limit is None else (1 + TESTS) * (1 + solving.time_limit)
     owners, jobs = [], []
     for number, level in enumerate(LEVELS):
         key = solving.seed, _PLANNING, number
         crowd = draw(problem, key, level=level, periods=PLANNING_PERIODS)
         for fleet in problem.alternatives:
-            cases = [timetable_problem(problem, fleet, people) for people in (crowd, *tests)]
+            crowded, *tried = (timetable_problem(problem, fleet, each) for each in (crowd, *tests))
             label = f"{fleet.id} planned for the {level:.0%} quantile of demand"
-            # The tests are not under the solver's limit, so allow as long again for each.
-            limit = None if solving.time_limit is None else (1 + TESTS) * (1 + solving.time_limit)
-            jobs.append(
-                Job(label, propose, (cases[0], PLANNING_PERIODS, cases[1:], solving), limit)
-            )
+            jobs.append(Job(label, propose, (crowded, PLANNING_PERIODS, tried, solving), limit))
             owners.append(fleet.id)
     endings = executor.run(jobs)
     proposals = [
         (owner, end.value) for owner, end in zip(owners, endings, strict=True) if end.value
     ]
     rising = sorted(proposals, key=lambda proposal: proposal[1]["mean"])
-    failures = [f"{end.label}: {end.error}" for end in endings if end.error]
-    return {owner: proposal["trips"] for owner, proposal in rising}, failures
+    return {owner: proposal["trips"] for owner, proposal in rising}, _failures(endings)
 
 
-def _check_samples(problem: ChoiceProblem, samples: int) -> None:
-    expected = sum(market.travellers for market in problem.markets)
-    most = min(MOST_SAMPLES, int(MOST_DRAWN / max(1, expected)))
-    if not (isinstance(samples, int) and FEWEST_SAMPLES <= samples <= most):
-        raise InputError(f"samples must be from {FEWEST_SAMPLES} to {most:,} here, not {samples}")
-
-
-def _solver(
-    problem: ChoiceProblem, wanted: str | Solver | None, options: Mapping[str, Any]
-) -> Solver:
-    """A misspelt name would fail every run, so it is better said once, and now."""
-    empty = timetable_problem(problem, problem.alternatives[0], ())
-    solver = choose_solver(empty, wanted)
-    known = [option.name for option in columns(solver.options)]
-    for name in options:
-        if name not in known:
-            raise InputError(f"solver {solver.name!r} has no option {name!r}{suggest(name, known)}")
-    return solver
+def _failures(endings: list[Finished]) -> list[str]:
+    return [f"{end.label}: {end.error}" for end in endings if end.error is not None]

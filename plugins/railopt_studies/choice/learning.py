@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railopt import InputError
+from railopt.toolkit.arrays import Floats
+from railopt_studies.checks import require_kind
 from railopt_studies.choice.model import (
     TASTES,
     Band,
@@ -21,8 +23,9 @@ from railopt_studies.choice.model import (
     Market,
     bands_of,
 )
-from railopt_studies.choice.populations import Floats, People, people_of
-from railopt_studies.study import require_kind
+from railopt_studies.choice.populations import People, people_of, shares_of
+
+log = logging.getLogger("railopt")
 
 #: Imagined travellers in each band, from whose choices the chance of each trip is estimated.
 _TRIALS = 4000
@@ -63,7 +66,7 @@ def _after_interviews(
         fitting = (band for band in bands if band.start <= row.preferred <= band.end)
         orientations[max(fitting, key=lambda band: band.start)].append(row.orientation)
     confidence, updated = market.confidence + len(asked), []
-    for band, prior in zip(bands, market.confidence * _shares(bands), strict=True):
+    for band, prior in zip(bands, market.confidence * shares_of(bands), strict=True):
         mean, sd = _pooled(band.orientation, band.orientation_sd, prior, orientations[band])
         weight = float(prior + len(orientations[band])) / confidence
         updated.append(replace(band, weight=weight, orientation=mean, orientation_sd=sd))
@@ -96,7 +99,7 @@ def _after_counts(
     people = [people_of(market, band, _TRIALS, rng) for band in bands]
     chances = np.hstack([[_chances(band, trips) for band in people] for trips in periods.values()])
     riders = np.array([trip.riders for trips in periods.values() for trip in trips], dtype=float)
-    prior = market.confidence * _shares(bands)
+    prior = market.confidence * shares_of(bands)
     possible = prior @ chances > 0
     if riders.sum() > 0 and (not possible.any() or not market.travellers):
         raise InputError(
@@ -104,17 +107,15 @@ def _after_counts(
             "times nobody would take those trips; correct the market or the counts"
         )
     if ruled_out := riders[~possible].sum():
-        logging.getLogger("railopt").warning(
-            "%d riders in market %r took trips that its tastes and times rule out, and are ignored",
-            *(ruled_out, market.id),
-        )
+        who = f"{ruled_out:.0f} riders in market {market.id!r}"
+        log.warning("%s took trips that its tastes and times rule out, and are ignored", who)
     chances, riders = chances[:, possible], riders[possible]
     seen, exposure = riders.sum(), chances.sum(axis=1)
     # A factor shared by one period's travellers makes them worth less than independent ones.
     credit = 1 / (1 + demand_spread**2 * seen / len(periods))
     unsure = market.travellers_sd > 1e-6 * market.travellers
     rate = market.travellers / market.travellers_sd**2 if unsure else 0
-    size, shares, sd = market.travellers, _shares(bands), 0.0
+    size, shares, sd = market.travellers, shares_of(bands), 0.0
     for _ in range(2000):
         if unsure:
             evidence = rate * market.travellers + credit * seen
@@ -149,8 +150,3 @@ def _willingness(people: People, trip: Count) -> Floats:
     less, more = np.sort([off_time, riding / people.shape], axis=0)
     bother = more * (1 + (less / more) ** people.exponent) ** (1 / people.exponent)
     return np.asarray(people.max_fare * np.exp(-((bother / people.tolerance_hours) ** 2)))
-
-
-def _shares(bands: list[Band]) -> Floats:
-    weights = np.array([band.weight for band in bands], dtype=float)
-    return np.asarray(weights / weights.sum())

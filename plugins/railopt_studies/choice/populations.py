@@ -8,10 +8,9 @@ from scipy.special import gammaincinv
 
 from railopt import InputError
 from railopt.kinds.timetable import Traveller
+from railopt.toolkit.arrays import Floats
 from railopt_studies.choice.flaws import MOST_TRAVELLERS
 from railopt_studies.choice.model import TASTES, Band, ChoiceProblem, Market, bands_of
-
-Floats = NDArray[np.float64]
 
 #: What a timetable problem accepts, in the order of TASTES.
 _LEAST_TASTES, _MOST_TASTE = (0, 1e-6, 0.01, 1e-6), 1e12
@@ -44,13 +43,17 @@ def draw(
         if len(travellers) + expected > 10 * MOST_TRAVELLERS:
             raise InputError(f"market {market.id!r} drew {expected:,.0f} travellers; lower its sd")
         bands = bands_of(problem, market)
-        weights = np.array([band.weight for band in bands], dtype=float)
-        for band, size in zip(bands, rng.poisson(expected * weights / weights.sum()), strict=True):
+        for band, size in zip(bands, rng.poisson(expected * shares_of(bands)), strict=True):
             people = people_of(market, band, size, rng)
             for fields in zip(*(field.tolist() for field in people), strict=True):
                 name = f"P{len(travellers) + 1}"
                 travellers.append(Traveller(name, market.origin, market.destination, *fields))
     return tuple(travellers)
+
+
+def shares_of(bands: list[Band]) -> Floats:
+    weights = np.array([band.weight for band in bands], dtype=float)
+    return np.asarray(weights / weights.sum())
 
 
 def people_of(market: Market, band: Band, size: int, rng: np.random.Generator) -> People:

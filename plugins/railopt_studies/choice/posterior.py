@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from railopt_studies.choice.populations import Floats
+from railopt.toolkit.arrays import Floats
 
 #: With fewer, the posterior has no mean.
 FEWEST_SAMPLES = 3

@@ -14,7 +14,7 @@ from railopt.kinds.timetable import Trip
 from railopt.plugin import Chart, counted, format_clock, format_number
 from railopt_studies.choice.model import ChoiceProblem
 from railopt_studies.choice.posterior import FEWEST_SAMPLES, Posterior, posterior
-from railopt_studies.study import Study
+from railopt_studies.study import Study, curve, figure, stamp
 
 _METRICS = ("revenue", "cost", "traveller_benefit", "patronage", "load_factor")
 
@@ -61,12 +61,19 @@ class Choice(Study):
         """The best first. Empty if too many runs failed."""
         if not (known := self._posterior):
             return ()
-        behind = known.mean.max() - known.mean
-        columns = known.mean, known.margin, behind, known.behind_margin
-        figures = np.transpose([*columns, known.probability_best, known.probability_wins]).tolist()
         rows = (
-            Standing(name, *(*row, self._fixed_costs[name], fmean(t.objective for t in trials)))
-            for (name, trials), row in zip(self._paired.items(), figures, strict=True)
+            Standing(
+                alternative=name,
+                value=float(known.mean[n]),
+                value_margin=float(known.margin[n]),
+                behind=float(known.mean.max() - known.mean[n]),
+                behind_margin=float(known.behind_margin[n]),
+                probability_best=float(known.probability_best[n]),
+                probability_wins=float(known.probability_wins[n]),
+                fixed_cost=self._fixed_costs[name],
+                objective=fmean(trial.objective for trial in trials),
+            )
+            for n, (name, trials) in enumerate(self._paired.items())
         )
         return tuple(sorted(rows, key=lambda row: -row.value))
 
@@ -102,9 +109,9 @@ class Choice(Study):
             (s.alternative, *self._metrics(s.alternative).values()) for s in self.standings
         ]
         trips = [
-            (name, trip.vehicle, trip.service, format_clock(trip.depart), trip.fare)
-            for name in (standing.alternative for standing in self.standings)
-            for trip in self.timetables.get(name, ())
+            (s.alternative, trip.vehicle, trip.service, format_clock(trip.depart), trip.fare)
+            for s in self.standings
+            for trip in self.timetables.get(s.alternative, ())
         ]
         learnt = self.problem.tables if self.observed else {}
         columns = [field.name for field in fields(Standing)]
@@ -123,7 +130,7 @@ class Choice(Study):
         known, document = self._posterior, self.problem.to_dict()
         return {
             "study": "choose",
-            "problem": {"name": self.problem.name, "sha256": self.problem.sha256},
+            "problem": stamp(self.problem),
             "timetables": self.problem.timetables,
             "samples": self._samples,
             "best": self.best,
@@ -150,18 +157,12 @@ class Choice(Study):
             {"type": "box", "boxmean": True, "boxpoints": "all", "name": name, "y": values}
             for name, values in self._values.items()
         ]
-        yield Chart(
-            "Value of each fleet",
-            {"data": boxes, "layout": {"yaxis": {"title": {"text": "value"}}, "showlegend": False}},
-            "Each point is one population, as if it came in every period.",
-        )
+        caption = "Each point is one population, as if it came in every period."
+        yield Chart("Value of each fleet", figure(boxes, "", "Value", showlegend=False), caption)
         worth = self._posterior.sample_information
-        curve = {"type": "scatter", "mode": "lines+markers", "x": [*worth], "y": [*worth.values()]}
-        layout = {
-            "xaxis": {"title": {"text": "more samples"}, "type": "log"},
-            "yaxis": {"title": {"text": "expected gain from choosing again"}},
-        }
-        yield Chart("Worth of more samples", {"data": [curve], "layout": layout})
+        gains = [curve(list(worth), list(worth.values()))]
+        titles = ("More samples", "Expected gain from choosing again")
+        yield Chart("Worth of more samples", figure(gains, *titles, xaxis={"type": "log"}))
 
     def _findings(self) -> Iterator[str]:
         if not (known := self._posterior):

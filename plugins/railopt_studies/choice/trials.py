@@ -8,6 +8,7 @@ import railopt
 from railopt import Solution, SolverFault
 from railopt.kinds.timetable import TimetablePlan, TimetableProblem, Trip
 from railopt.plugin import Solver
+from railopt_studies.checks import uninterrupted
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,7 @@ def propose(
 
 
 def _finished(solution: Solution) -> Solution:
-    if solution.stopped_by == "interrupt":
-        raise KeyboardInterrupt  # a run cut short must not be saved as finished
-    if solution.plan is None:
+    if uninterrupted(solution).plan is None:
         raise SolverFault(f"solver {solution.solver.name!r} found no timetable; give it more time")
     return solution
 

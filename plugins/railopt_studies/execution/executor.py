@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from railopt import InputError
 from railopt.plugin import available_cores
+from railopt_studies.checks import require_whole
 from railopt_studies.execution.cluster import run_on_cluster
 from railopt_studies.execution.jobs import Finished, Job
 from railopt_studies.execution.local import run_here, run_locally
@@ -32,8 +33,8 @@ class Executor:
     runs: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
-        if self.workers is not None and self.workers not in range(MOST_WORKERS + 1):
-            raise InputError(f"workers must be from 0 to {MOST_WORKERS}, not {self.workers}")
+        if self.workers is not None:
+            require_whole("workers", self.workers, 0, MOST_WORKERS)
         if self.workers is not None and self.scheduler is not None:
             raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
 

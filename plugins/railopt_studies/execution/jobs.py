@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import hashlib
 import json
+import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -76,6 +77,8 @@ def _identity(argument: Any) -> Any:
         return [argument.name, argument.version]
     if isinstance(argument, Mapping):
         return dict(argument)
+    if isinstance(argument, os.PathLike):
+        return os.fspath(argument)
     if dataclasses.is_dataclass(argument):
         return [getattr(argument, field.name) for field in dataclasses.fields(argument)]
     return argument.tolist()  # NumPy's numbers and arrays

@@ -38,10 +38,9 @@ class Store:
         except OSError as error:
             if not self._warned:
                 self._warned = True
+                fault = f"runs cannot be saved in {self.folder} ({error.strerror})"
                 log.warning(
-                    "runs cannot be saved in %s (%s), so the study could not resume; "
-                    "name another folder with --runs",
-                    *(self.folder, error.strerror),
+                    "%s, so the study could not resume; name another folder with --runs", fault
                 )
 
 

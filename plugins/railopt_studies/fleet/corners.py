@@ -10,9 +10,9 @@ from railopt import InputError, Solution, SolverFault
 from railopt.kinds.fleet import FleetProblem
 from railopt.kinds.fleet.model import MEASURES
 from railopt.plugin import Solver, Worker, check_limits
+from railopt_studies.checks import require_kind, uninterrupted
 from railopt_studies.fleet.frontier import Frontier
 from railopt_studies.progress import Meter
-from railopt_studies.study import require_kind
 
 log = logging.getLogger("railopt")
 
@@ -40,10 +40,15 @@ def frontier(
     corners found so far.
     """
     problem = require_kind(problem, FleetProblem, "frontier")
-    check_limits(time_limit, gap, seed, threads)
+    time_limit, gap, seed, threads = check_limits(time_limit, gap, seed, threads)
     if len(measures) != 2 or len({*measures} & {*MEASURES}) != 2:
         raise InputError(f"measures must be two of {', '.join(MEASURES)}, not {measures!r:.60}")
-    limits = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
+    limits: dict[str, Any] = {
+        "time_limit": time_limit,
+        "gap": gap,
+        "seed": seed,
+        "threads": threads,
+    }
     pair = (measures[0], measures[1])
     solutions: list[Solution] = []
     failures: list[str] = []
@@ -52,7 +57,8 @@ def frontier(
     def solve(objective: Objective, start: Solution | None) -> Solution | None:
         variant = dataclasses.replace(problem, objective=objective)
         try:
-            found = worker.solve(variant, solver, start=start and start.plan, **arguments)
+            plan = start and start.plan
+            found = worker.solve(variant, solver, start=plan, options=dict(options or {}), **limits)
         except SolverFault as fault:
             log.warning("%s", fault)
             failures.append(str(fault))
@@ -60,11 +66,8 @@ def frontier(
         finally:
             meter.advance()
         solutions.append(found)
-        if found.stopped_by == "interrupt":
-            raise KeyboardInterrupt
-        return None if found.plan is None else found
+        return None if uninterrupted(found).plan is None else found
 
-    arguments: dict[str, Any] = {**limits, "options": dict(options or {})}
     with Worker() as worker, Meter("solves") as meter:
         try:
             _explore(pair, solve)

@@ -1,21 +1,31 @@
 """A year's patronage on a corridor. Fourer's terminals and segments; the rest is made up."""
 
 from itertools import combinations, pairwise
+from typing import NamedTuple
 
 from railopt_studies.fleet.patronage import Band, Market, PatronageProblem, Station, Stop
 
 _HOUR = 3600
-#: Miles and minutes from Washington, size, and whether cars are switched there.
+
+
+class _Place(NamedTuple):
+    #: Both from Washington.
+    miles: int
+    minutes: int
+    size: int
+    terminal: bool
+
+
 _STATIONS = {
-    "Washington": (0, 0, 6, True),
-    "Baltimore": (40, 30, 3, False),
-    "Wilmington": (109, 79, 1, False),
-    "Philadelphia": (135, 98, 6, True),
-    "Trenton": (168, 121, 1, False),
-    "New York": (225, 160, 16, True),
-    "New Haven": (300, 234, 2, False),
-    "Providence": (413, 340, 2, False),
-    "Boston": (457, 385, 5, True),
+    "Washington": _Place(0, 0, 6, True),
+    "Baltimore": _Place(40, 30, 3, False),
+    "Wilmington": _Place(109, 79, 1, False),
+    "Philadelphia": _Place(135, 98, 6, True),
+    "Trenton": _Place(168, 121, 1, False),
+    "New York": _Place(225, 160, 16, True),
+    "New Haven": _Place(300, 234, 2, False),
+    "Providence": _Place(413, 340, 2, False),
+    "Boston": _Place(457, 385, 5, True),
 }
 #: Trains leave each terminal hourly between these hours, so the first and last run part of the way.
 _OPENS, _CLOSES = 5, 21
@@ -33,7 +43,7 @@ def corridor_patronage() -> PatronageProblem:
     ]
     return PatronageProblem(
         name="corridor-patronage",
-        stations=tuple(Station(name, row[3], row[2]) for name, row in _STATIONS.items()),
+        stations=tuple(Station(name, row.terminal, row.size) for name, row in _STATIONS.items()),
         stops=tuple(stops),
         patronage=tuple(_market(one, other) for one, other in combinations(names, 2)),
         profiles=tuple(
@@ -51,9 +61,9 @@ def corridor_patronage() -> PatronageProblem:
 
 
 def _train(name: str, route: list[str], depart: int) -> list[Stop]:
-    first_minute = _STATIONS[route[0]][1]
-    times = [depart + 60 * abs(_STATIONS[station][1] - first_minute) for station in route]
-    terminals = [place for place, station in enumerate(route) if _STATIONS[station][3]]
+    first_minute = _STATIONS[route[0]].minutes
+    times = [depart + 60 * abs(_STATIONS[station].minutes - first_minute) for station in route]
+    terminals = [place for place, station in enumerate(route) if _STATIONS[station].terminal]
     served = [(a, b) for a, b in pairwise(terminals) if _OPENS <= times[a] / _HOUR < _CLOSES]
     if not served:
         return []
@@ -64,13 +74,13 @@ def _train(name: str, route: list[str], depart: int) -> list[Stop]:
             route[place],
             None if place == first else times[place] - 60,
             None if place == last else times[place],
-            abs(_STATIONS[route[place]][0] - _STATIONS[route[first]][0]),
+            abs(_STATIONS[route[place]].miles - _STATIONS[route[first]].miles),
         )
         for place in range(first, last + 1)
     ]
 
 
 def _market(one: str, other: str) -> Market:
-    (start, _, size, _), (end, _, other_size, _) = _STATIONS[one], _STATIONS[other]
-    passengers = round(1_500_000 * size * other_size / (end - start + 60), -3)
+    start, end = _STATIONS[one], _STATIONS[other]
+    passengers = round(1_500_000 * start.size * end.size / (end.miles - start.miles + 60), -3)
     return Market(one, other, passengers, "leaving", arrival_profile="arriving")

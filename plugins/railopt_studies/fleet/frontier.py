@@ -1,7 +1,7 @@
 """The answer of the frontier study."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +10,7 @@ from railopt.kinds.fleet import FleetProblem
 from railopt.kinds.fleet.model import MEASURES
 from railopt.kinds.fleet.words import vehicles
 from railopt.plugin import Chart, counted, format_number
-from railopt_studies.study import Study, figure
+from railopt_studies.study import Study, curve, figure, stamp
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -58,16 +58,18 @@ class Frontier(Study):
         return {"corners": Table("Corners", ("corner", *shown, "min_ratio", "max_ratio"), rows)}
 
     def to_dict(self) -> dict[str, Any]:
-        points = zip(self.tables["corners"].records(), self.corners, strict=True)
+        # Without its problem, a solution does not work out its tables.
+        plans = (replace(corner, solved=None).to_dict()["plan"] for corner in self.corners)
+        points = zip(self.tables["corners"].records(), plans, strict=True)
         return {
             "study": "frontier",
-            "problem": {"name": self.problem.name, "sha256": self.problem.sha256},
+            "problem": stamp(self.problem),
             "measures": list(self.measures),
             "proven": self.proven,
             "diagnosis": self.diagnosis,
             "failures": list(self.failures),
             "ratios": self.ratios,
-            "points": [{**row, "plan": corner.to_dict()["plan"]} for row, corner in points],
+            "points": [{**row, "plan": plan} for row, plan in points],
         }
 
     def charts(self) -> Iterator[Chart]:
@@ -80,8 +82,8 @@ class Frontier(Study):
             for x, y, ratio in zip(pairwise(xs), pairwise(ys), self.ratios, strict=True)
         ]
         whole = {"dtick": 1} if first != "distance" and xs[-1] - xs[0] <= 12 else {}
-        line = {"type": "scatter", "mode": "lines+markers", "x": xs, "y": ys}
-        drawn = figure([line], first, second, xaxis=whole, annotations=labels * (len(xs) <= 12))
+        notes = labels if len(xs) <= 12 else []
+        drawn = figure([curve(xs, ys)], first, second, xaxis=whole, annotations=notes)
         caption = (
             "Each point is the cheapest plan for some ratio of the two costs. "
             f"A label gives what {self._amount(first, 1)} more saves."

@@ -9,8 +9,8 @@ from railopt import InputError, Table
 from railopt.kinds.fleet import FleetProblem, Trip
 from railopt.kinds.fleet.checker import size_limits
 from railopt.plugin import Solver, counted
+from railopt_studies.checks import require_kind, uninterrupted
 from railopt_studies.fleet.derived import DerivedFleet
-from railopt_studies.study import require_kind
 
 
 def locomotives(
@@ -67,9 +67,7 @@ def _train_sizes(
     limits = {trip.id: size_limits(problem, trip) for trip in problem.trips}
     if all(most <= section * math.ceil(fewest / section) for fewest, most in limits.values()):
         return {name: fewest for name, (fewest, _) in limits.items()}, "any plan for the cars"
-    cars = railopt.solve(problem, solver, **arguments)
-    if cars.stopped_by == "interrupt":
-        raise KeyboardInterrupt
+    cars = uninterrupted(railopt.solve(problem, solver, **arguments))
     if cars.plan is None:
         raise InputError(f"the trains' sizes depend on a plan for the cars. {cars.summary}")
     sizes = {consist.id: consist.cars for consist in cars.plan.trips}

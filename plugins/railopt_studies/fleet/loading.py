@@ -11,10 +11,11 @@ from railopt.kinds.fleet import FleetProblem, Trip
 from railopt.kinds.fleet.checker import size_limits
 from railopt.kinds.fleet.model import DAY
 from railopt.plugin import Chart, Solver, counted, format_clock, format_number
+from railopt_studies.checks import require_kind
 from railopt_studies.fleet.boarding import Train, loaded_trains
 from railopt_studies.fleet.derived import DerivedFleet
 from railopt_studies.fleet.patronage import Market, PatronageProblem
-from railopt_studies.study import figure, require_kind
+from railopt_studies.study import curve, figure
 
 
 def loads(
@@ -91,21 +92,20 @@ def _account(problem: PatronageProblem, fleet: FleetProblem, unserved: list[Mark
 
 def _trip_table(fleet: FleetProblem, trips: list[tuple[Trip, str]]) -> Table:
     header = ("trip", "from", "to", "depart", "passengers", "busiest_link", "cars_needed")
-    rows = [
-        (t.id, t.origin, t.destination, format_clock(t.depart), t.passengers, link, needed)
-        for t, link in trips
-        for needed in size_limits(fleet, t)[:1]
-    ]
+    rows = []
+    for trip, link in trips:
+        needed, _ = size_limits(fleet, trip)
+        leaves = format_clock(trip.depart)
+        rows.append((trip.id, trip.origin, trip.destination, leaves, trip.passengers, link, needed))
     return Table("Loads by trip", header, rows)
 
 
 def _link_table(trains: list[Train]) -> Table:
-    rows = [
-        (train.name, start.station, end.station, format_clock(train.times[link][1]), load)
-        for train in trains
-        for link, load in enumerate(train.loads)
-        for start, end in [train.stops[link : link + 2]]
-    ]
+    rows = []
+    for train in trains:
+        for link, (start, end) in enumerate(pairwise(train.stops)):
+            leaves = format_clock(train.times[link][1])
+            rows.append((train.name, start.station, end.station, leaves, train.loads[link]))
     return Table("Loads by link", ("train", "from", "to", "depart", "passengers"), rows)
 
 
@@ -114,13 +114,7 @@ def _chart(fleet: FleetProblem) -> Chart:
     for trip in sorted(fleet.trips, key=lambda trip: trip.depart % DAY):
         segments[f"{trip.origin} to {trip.destination}"].append(trip)
     lines = [
-        {
-            "type": "scatter",
-            "mode": "lines+markers",
-            "name": name,
-            "x": [trip.depart % DAY / 3600 for trip in trips],
-            "y": [trip.passengers for trip in trips],
-        }
+        curve([t.depart % DAY / 3600 for t in trips], [t.passengers for t in trips], name=name)
         for name, trips in segments.items()
     ]
     titles = ("Hour of departure", "Passengers on the busiest link")

@@ -103,11 +103,7 @@ def flaws(problem: PatronageProblem) -> Iterator[Flaw]:
     weights: dict[str, float] = defaultdict(float)
     for row, band in enumerate(problem.profiles):
         weights[band.profile] += band.share
-        if (
-            band.end == band.start
-            or abs(band.end - band.start) > DAY
-            or band.end + DAY == band.start
-        ):
+        if not 0 < abs(length := band.end - band.start) <= DAY or length == -DAY:
             message = "must be after start, by at most 24 hours; a whole day is 00:00 to 24:00"
             yield Flaw(("profiles", row, "end"), message)
     for row, market in enumerate(problem.patronage):

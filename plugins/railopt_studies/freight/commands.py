@@ -1,34 +1,33 @@
 """``railopt quote`` and ``railopt simulate``."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import Any
 
-from railopt import InputError
+import railopt_studies
+from railopt import InputError, Problem
 from railopt.plugin import (
     Result,
     add_limit_arguments,
     add_pairs,
-    add_problem_arguments,
     limits_from,
-    problem_from,
     solution_from,
     suggest,
 )
+from railopt_studies.commands import add_executor_arguments, executor_from, study_command
 from railopt_studies.freight.request import Request
 from railopt_studies.freight.scenario import POLICIES, REPLICATIONS, Scenario
 from railopt_studies.freight.solvers import FreightSolvers
-from railopt_studies.study import add_executor_arguments, executor_from, study_command
 
 #: The fields of a request that have no default, and their flags.
 _NEEDED = {"origin": "from", "destination": "to"} | {n: n for n in ("ready", "cars", "revenue")}
 
 
-def _add_solvers(parser: ArgumentParser) -> None:
+def _add_solvers(parser: ArgumentParser, threads: int | None = None) -> None:
     for task, kind in (("pricing", "segment-pricing"), ("scheduling", "car-scheduling")):
         parser.add_argument(f"--{task}-solver", metavar="NAME", help=f"a {kind} solver")
         add_pairs(parser, f"--{task}-option", "an option of that solver")
-    add_limit_arguments(parser)
+    add_limit_arguments(parser, threads=threads)
 
 
 def _solvers(args: Namespace) -> FreightSolvers:
@@ -42,7 +41,6 @@ def _solvers(args: Namespace) -> FreightSolvers:
 
 
 def _configure_quote(parser: ArgumentParser) -> None:
-    add_problem_arguments(parser)
     parser.add_argument("--prices", metavar="SOLUTION", help="default: solve the problem first")
     add = parser.add_argument_group("the request; money is for one car").add_argument
     add("--from", dest="origin", metavar="YARD", help="where the cars are")
@@ -58,13 +56,10 @@ def _configure_quote(parser: ArgumentParser) -> None:
     _add_solvers(parser)
 
 
-def _quote(args: Namespace) -> Result:
-    from railopt_studies.freight.session import quote
-
-    problem = problem_from(args)
+def _quote(problem: Problem, args: Namespace) -> Result:
     request = _request(args, {row.id: row for row in getattr(problem, "forecasts", ())})
     prices = solution_from(args.prices) if args.prices else None
-    return quote(problem, request, prices, solvers=_solvers(args))
+    return railopt_studies.quote(problem, request, prices, solvers=_solvers(args))
 
 
 def _request(args: Namespace, forecasts: dict[str, Any]) -> Request:
@@ -79,30 +74,24 @@ def _request(args: Namespace, forecasts: dict[str, Any]) -> Request:
 
 
 def _configure_simulate(parser: ArgumentParser) -> None:
-    add_problem_arguments(parser)
     add = parser.add_argument
     add("--policy", action="append", choices=POLICIES, help="may be repeated (default: all)")
     for flag, kind, metavar, purpose in (
-        ("hours", float, "H", "how long the railroad runs"),
-        ("replications", int, "N", "draws of the traffic"),
-        ("notice_hours", float, "H", "the longest from a call until its cars are ready"),
-        ("replan_hours", float, "H", "the least time between two car schedules"),
-        ("lookahead_days", int, "D", "the days of forecasts that prices are for"),
+        ("--hours", float, "H", "how long the railroad runs"),
+        ("--replications", int, "N", "draws of the traffic"),
+        ("--notice-hours", float, "H", "the longest from a call until its cars are ready"),
+        ("--replan-hours", float, "H", "the least time between two car schedules"),
+        ("--lookahead-days", int, "D", "the days of forecasts that prices are for"),
     ):
-        default = getattr(Scenario, flag, REPLICATIONS)
-        purpose += f" (default: {default:g})"
-        add(
-            f"--{flag.replace('_', '-')}", type=kind, default=default, metavar=metavar, help=purpose
-        )
-    _add_solvers(parser)
+        add(flag, type=kind, metavar=metavar, help=f"{purpose} (default: %(default)g)")
+    parser.set_defaults(**asdict(Scenario()), replications=REPLICATIONS)
+    _add_solvers(parser, threads=1)
     add_executor_arguments(parser)
 
 
-def _simulate(args: Namespace) -> Result:
-    from railopt_studies.freight.simulation import simulate
-
-    return simulate(
-        problem_from(args),
+def _simulate(problem: Problem, args: Namespace) -> Result:
+    return railopt_studies.simulate(
+        problem,
         policies=args.policy or POLICIES,
         solvers=_solvers(args),
         executor=executor_from(args),
@@ -111,12 +100,17 @@ def _simulate(args: Namespace) -> Result:
     )
 
 
-QUOTE = study_command(
-    "quote", "Offer a new freight shipment its most profitable delivery.", _configure_quote, _quote
-)
-SIMULATE = study_command(
-    "simulate",
-    "Run a freight railroad on random calls, under four policies.",
-    _configure_simulate,
-    _simulate,
+COMMANDS = (
+    study_command(
+        "quote",
+        "Offer a new freight shipment its most profitable delivery.",
+        _configure_quote,
+        _quote,
+    ),
+    study_command(
+        "simulate",
+        "Run a freight railroad on random calls, under four policies.",
+        _configure_simulate,
+        _simulate,
+    ),
 )

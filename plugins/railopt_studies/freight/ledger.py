@@ -4,15 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from railopt.kinds.car_scheduling import (
-    CarSchedulingPlan,
-    CarSchedulingProblem,
-    Shipment,
-    TripPlan,
-)
+from railopt.kinds.car_scheduling import CarSchedulingPlan, CarSchedulingProblem, Shipment, TripPlan
 from railopt.kinds.car_scheduling.running import DAY
 from railopt.kinds.segment_pricing import SegmentPricingProblem
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 from railopt_studies.freight.router import Router, Trip
 
 

@@ -1,5 +1,6 @@
 """One policy's history, as the figures that a simulation reports. All are plain JSON."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -64,7 +65,7 @@ def measure(router: Router, calls: Sequence[Call], history: History, end: int) -
         "hours_late_against_base": _mean_hours(base),
         "late_against_commitment": _late_share(promised),
         "hours_late_against_commitment": _mean_hours(promised),
-        "load_factor": _ratio(sum(leg[2] for leg in legs), sum(leg[3] for leg in legs)),
+        "load_factor": _ratio(sum(cars for *_, cars, _ in legs), sum(room for *_, room in legs)),
         "replans": history.replans,
         "repricings": history.repricings,
     }
@@ -95,7 +96,7 @@ def _by_days(rows: list[tuple[int, int]]) -> list[int]:
     """The cars that are on time, up to a day late, up to two days late, and so on."""
     days: Counter[int] = Counter()
     for cars, late in rows:
-        days[max(0, -(-late // DAY))] += cars
+        days[max(0, math.ceil(late / DAY))] += cars
     return [days[day] for day in range(max(days, default=-1) + 1)]
 
 
@@ -121,9 +122,9 @@ def _inventory(
     calls: Sequence[Call], history: History, deliveries: Sequence[_Delivery], end: int
 ) -> list[int]:
     """The cars that are ready and not yet delivered, on each hour. The last is at the end."""
-    change = np.zeros(-(-end // HOUR) + 1, dtype=np.int64)
+    change = np.zeros(math.ceil(end / HOUR) + 1, dtype=np.int64)
     for journey in history.journeys:
-        change[-(-calls[journey.call].request.ready_seconds // HOUR)] += journey.cars
+        change[math.ceil(calls[journey.call].request.ready_seconds / HOUR)] += journey.cars
     for row in deliveries:
-        change[-(-row.time // HOUR)] -= row.journey.cars
+        change[math.ceil(row.time / HOUR)] -= row.journey.cars
     return list(change.cumsum().tolist())

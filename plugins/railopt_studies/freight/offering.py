@@ -5,7 +5,7 @@ import numpy as np
 from railopt.kinds.car_scheduling.running import DAY, HOUR, segment_name
 from railopt.plugin import format_number
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 from railopt_studies.freight.quotation import Part, Quote, Reason, Refusal
 from railopt_studies.freight.request import Request
 from railopt_studies.freight.router import Rides, Router, Trip, open_prices
@@ -14,7 +14,7 @@ from railopt_studies.freight.router import Rides, Router, Trip, open_prices
 GOODWILL = 3
 #: The last traffic that a full train takes pays exactly its price, and should get an offer.
 #: So trips are chosen at prices that are lower by this share, which is more than a solver's error.
-HAIR = 1e-6
+DISCOUNT = 1e-6
 
 
 def make_quote(router: Router, request: Request, prices: Floats, room: Floats) -> Quote:
@@ -50,7 +50,7 @@ def make_quote(router: Router, request: Request, prices: Floats, room: Floats) -
         )
 
     room = np.where(router.on_sale, room, 0.0)
-    trips, refusal = router.fit(customer, request.cars, prices * (1 - HAIR), room), None
+    trips, refusal = router.fit(customer, request.cars, prices * (1 - DISCOUNT), room), None
     if refused := request.cars - sum(trip.cars for trip in trips):
         for cars, rides in trips:
             room[router.segments(rides)] -= cars

@@ -15,7 +15,7 @@ from railopt_studies.freight import charts
 from railopt_studies.freight.intervals import CONFIDENCE, Difference, difference
 from railopt_studies.freight.scenario import Scenario
 from railopt_studies.freight.solvers import FreightSolvers
-from railopt_studies.study import Study
+from railopt_studies.study import Study, stamp
 
 _TASKS = ("scheduling", "pricing")
 _MAIN = ("contribution", "delivered_cars", "late_against_base", "late_against_commitment")
@@ -88,11 +88,6 @@ class Simulation(Study):
     @functools.cached_property
     def tables(self) -> dict[str, Table]:
         names = list(self._values)
-        days = [*range(24, int(self.scenario.hours), 24), -1]
-        inventory = [
-            (self.scenario.hours if hour < 0 else hour, *(self.inventory[p][hour] for p in names))
-            for hour in (days if names else ())
-        ]
         return {
             "policies": self._table("Policies", (*_MAIN, "load_factor")),
             "differences": Table(
@@ -108,7 +103,7 @@ class Simulation(Study):
                 [*self._lateness("base"), *self._lateness("commitment")],
             ),
             "load_factors": Table("Load factors", ("train", "from", *names), self._load_factors()),
-            "inventory": Table("Inventory, day by day", ("hour", *names), inventory),
+            "inventory": Table("Inventory, day by day", ("hour", *names), self._daily_inventory()),
             "failures": Table(
                 "Failed runs", ("run", "error"), [(r.label, r.error) for r in self._failures()]
             ),
@@ -131,7 +126,7 @@ class Simulation(Study):
         ]
         return {
             "study": "simulate",
-            "problem": {"name": self.problem.name, "sha256": self.problem.sha256},
+            "problem": stamp(self.problem),
             **asdict(self.scenario),
             "solvers": self.solvers.to_dict(),
             "seconds": self.seconds,
@@ -148,14 +143,17 @@ class Simulation(Study):
         rows = [(policy, *map(row.get, names)) for policy, row in self.measures.items()]
         return Table(title, ("policy", *names), rows)
 
+    def _daily_inventory(self) -> list[tuple[float, ...]]:
+        series, end = self.inventory.values(), self.scenario.hours
+        days = [(hour, *(cars[hour] for cars in series)) for hour in range(24, int(end), 24)]
+        return [*days, (end, *(cars[-1] for cars in series))] if series else []
+
     def _lateness(self, against: str) -> Iterator[tuple[Any, ...]]:
         cars = [_means(v["days_late"][against] for v in vs) for vs in self._values.values()]
+        measured = list(map(any, cars))  # a policy that makes no commitment is late against none
         for days, row in enumerate(zip_longest(*cars, fillvalue=0.0)):
-            yield (
-                against,
-                days,
-                *(n if any(all_) else None for n, all_ in zip(row, cars, strict=True)),
-            )
+            cells = (count if known else None for count, known in zip(row, measured, strict=True))
+            yield against, days, *cells
 
     def _load_factors(self) -> list[tuple[Any, ...]]:
         """For each leg that has a capacity, the fullest first."""

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from railopt import Problem, Table
 from railopt.kinds.car_scheduling import Shipment
+from railopt.kinds.car_scheduling.running import DAY
 from railopt.plugin import Chart, counted, format_clock, format_number
 from railopt_studies.freight.request import Request
 from railopt_studies.study import Study, figure
@@ -95,8 +96,7 @@ class Quote(Study):
 
     @property
     def tables(self) -> dict[str, Table]:
-        records = [_cells(part) for part in self.parts]
-        rows = [tuple(cells.values()) for cells in records]
+        rows = [tuple(_cells(part).values()) for part in self.parts]
         title = "Offer (money is for one car)"
         return {"parts": Table(title, tuple(Part.__dataclass_fields__), rows)}
 
@@ -138,5 +138,5 @@ def _cells(part: Part) -> dict[str, Any]:
 
 
 def _moment(seconds: int) -> str:
-    day, rest = divmod(seconds, 86400)
+    day, rest = divmod(seconds, DAY)
     return f"{format_clock(rest)} on day {day}"

@@ -19,7 +19,7 @@ from railopt.kinds.car_scheduling.model import MOST_MONEY
 from railopt.kinds.car_scheduling.running import DAY, Timetable, departure
 from railopt.kinds.segment_pricing import SegmentPricingPlan, SegmentPricingProblem
 from railopt.plugin import choose_solver
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 from railopt_studies.freight.ledger import Ledger
 from railopt_studies.freight.solvers import FreightSolvers
 
@@ -104,7 +104,11 @@ def _stand_ins(
         (stop, to), day, cars = following[train, yard], day - days.start, int(ledger.room[segment])
         handling = timetable.yards[yard].handling_cost
         shipment = Shipment(
-            *(f"{_KEPT} {segment}", yard, to, departure(stop) + day * DAY, cars),
+            id=f"{_KEPT} {segment}",
+            origin=yard,
+            destination=to,
+            ready=departure(stop) + day * DAY,
+            cars=cars,
             undelivered_cost=min(handling + float(worth[segment]), MOST_MONEY),
             traffic=_KEPT,
             locked_train=train,

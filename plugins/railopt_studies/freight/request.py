@@ -2,8 +2,9 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 from railopt import InputError
@@ -12,8 +13,12 @@ from railopt.kinds.car_scheduling.model import MOST_CARS, MOST_DAYS, MOST_MONEY
 from railopt.kinds.car_scheduling.running import DAY
 from railopt.kinds.segment_pricing import Forecast
 from railopt.plugin import parse_clock
+from railopt_studies.checks import require_number, require_whole
 
-_MONEY = ("revenue", "hourly_cost", "distance_cost")
+_RANGES: dict[str, tuple[Callable[..., float], float, float]] = {
+    "cars": (require_whole, 1, MOST_CARS),
+    **dict.fromkeys(("revenue", "hourly_cost", "distance_cost"), (require_number, 0, MOST_MONEY)),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,11 +42,9 @@ class Request:
     def __post_init__(self) -> None:
         if self.origin == self.destination:
             raise InputError(f"the origin and the destination are both {self.origin!r}")
-        if not (isinstance(self.cars, Integral) and 1 <= self.cars <= MOST_CARS):
-            raise _refusal("cars", f"a whole number from 1 to {MOST_CARS:,}", self.cars)
-        for name in _MONEY:
-            if not (isinstance(value := getattr(self, name), Real) and 0 <= value <= MOST_MONEY):
-                raise _refusal(name, f"a number from 0 to {MOST_MONEY:g}", value)
+        for name, (require, least, most) in _RANGES.items():
+            value = require(f"the request's {name}", getattr(self, name), least, most)
+            object.__setattr__(self, name, value)
         if not (isinstance(self.patience_days, Real) and 0 < self.patience_days < math.inf):
             raise _refusal("patience_days", "a number above 0", self.patience_days)
         ready = -1
@@ -49,10 +52,7 @@ class Request:
             ready = self.ready_seconds
         if not 0 <= ready <= MOST_DAYS * DAY:
             raise _refusal("ready", "a time such as 32:00, for 08:00 on day 1", self.ready)
-        # NumPy's numbers, as from a data frame, would not go into a file.
-        object.__setattr__(self, "cars", int(self.cars))
-        for name in (*_MONEY, "patience_days"):
-            object.__setattr__(self, name, float(getattr(self, name)))
+        object.__setattr__(self, "patience_days", float(self.patience_days))
 
     @classmethod
     def from_forecast(cls, forecast: Forecast, /, **changes: Any) -> "Request":

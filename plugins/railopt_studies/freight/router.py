@@ -9,7 +9,7 @@ import numpy as np
 
 from railopt.kinds.car_scheduling import CarSchedulingProblem, Price, Shipment
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 
 #: Rides by their numbers in the toolkit's network, in the order taken.
 Rides = tuple[int, ...]

@@ -7,6 +7,7 @@ import railopt
 from railopt import InputError
 from railopt.kinds.car_scheduling.running import DAY, HOUR
 from railopt.kinds.segment_pricing import SegmentPricingProblem
+from railopt_studies.checks import require_number, require_whole
 
 #: In the order of Kraft's scenarios 1 to 4.
 POLICIES = ("fixed-blocking", "shortest-path", "car-scheduling", "booking")
@@ -15,11 +16,11 @@ REPLICATIONS = 3
 MOST_CALLS = 2_000_000
 MOST_RIDES = 2_000_000
 _RANGES = {
-    "hours": (1, 24 * 366),
-    "seed": (0, 2**31 - 1),
-    "notice_hours": (0, 24 * 28),
-    "replan_hours": (0, 24 * 366),
-    "lookahead_days": (1, 56),
+    "hours": (require_number, 1, 24 * 366),
+    "seed": (require_whole, 0, 2**31 - 1),
+    "notice_hours": (require_number, 0, 24 * 28),
+    "replan_hours": (require_number, 0, 24 * 366),
+    "lookahead_days": (require_whole, 1, 56),
 }
 
 
@@ -35,11 +36,8 @@ class Scenario:
     lookahead_days: int = 4
 
     def __post_init__(self) -> None:
-        for name, (least, most) in _RANGES.items():
-            value, whole = getattr(self, name), name in ("seed", "lookahead_days")
-            if not (isinstance(value, int if whole else int | float) and least <= value <= most):
-                what = f"a {'whole ' * whole}number from {least} to {most:,}"
-                raise InputError(f"{name} must be {what}, not {value!r}")
+        for name, (require, least, most) in _RANGES.items():
+            object.__setattr__(self, name, require(name, getattr(self, name), least, most))
 
     @property
     def end(self) -> int:

@@ -5,13 +5,13 @@ import logging
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
-from numbers import Integral
 
 import railopt
 from railopt import InputError, Problem, Solution
 from railopt.kinds.car_scheduling import CarSchedulingProblem, Shipment
 from railopt.kinds.segment_pricing import SegmentPricingProblem
 from railopt.plugin import suggest
+from railopt_studies.checks import require_whole
 from railopt_studies.freight.ledger import Ledger
 from railopt_studies.freight.offering import make_quote
 from railopt_studies.freight.quotation import Quote
@@ -81,15 +81,13 @@ class BookingSession:
         """Commit to a quote, or to its first `cars`. Each part becomes a shipment."""
         if not quote.parts:
             raise InputError(f"there is nothing to book. {quote.summary}")
-        left = quote.cars if cars is None else cars
-        if not (isinstance(left, Integral) and 1 <= left <= quote.cars):
-            raise InputError(f"cars must be a whole number from 1 to {quote.cars}, not {cars!r}")
+        left = quote.cars if cars is None else require_whole("cars", cars, 1, quote.cars)
         taken, room = [], self._ledger.room.copy()
         for part in quote.parts:
             rides = self._router.numbered(part.via, part.trains, part.days)
             if min(rides) < 0 or self._router.delivery(rides) != part.delivery:
                 raise InputError("the quote is for another timetable; ask this session for one")
-            if count := int(min(left, part.cars)):
+            if count := min(left, part.cars):
                 taken.append((replace(part, cars=count), Trip(count, rides)))
                 room[self._router.segments(rides)] -= count
                 left -= count

@@ -10,11 +10,11 @@ from railopt import InputError, Problem
 from railopt.kinds.car_scheduling import CarSchedulingProblem
 from railopt.kinds.segment_pricing import SegmentPricingProblem
 from railopt.plugin import choose_solver, suggest
+from railopt_studies.checks import require_kind, require_whole
 from railopt_studies.execution import Executor, Job
 from railopt_studies.freight.outcome import Simulation
 from railopt_studies.freight.scenario import POLICIES, REPLICATIONS, Scenario
 from railopt_studies.freight.solvers import FreightSolvers
-from railopt_studies.study import require_kind
 
 log = logging.getLogger("railopt")
 
@@ -47,22 +47,16 @@ def simulate(
         lookahead_days=lookahead_days,
     )
     policies = _known(policies)
-    if not (isinstance(replications, int) and 1 <= replications <= MOST_REPLICATIONS):
-        most = f"{MOST_REPLICATIONS:,}"
-        raise InputError(f"replications must be from 1 to {most}, not {replications}")
+    replications = require_whole("replications", replications, 1, MOST_REPLICATIONS)
     railroad = _railroad(problem, scenario)
     solvers = _named(solvers or FreightSolvers(), railroad, policies)
 
     # The slow policies go first, so that the workers end together.
     order = [(p, n) for p in reversed(POLICIES) if p in policies for n in range(replications)]
     backstop = _backstop(railroad, scenario, solvers.time_limit)
+    shared = (railroad, scenario, solvers)
     finished = (executor or Executor()).run(
-        Job(
-            f"{policy}, replication {n + 1}",
-            _replicate,
-            (railroad, scenario, solvers, policy, n),
-            backstop,
-        )
+        Job(f"{policy}, replication {n + 1}", _replicate, (*shared, policy, n), backstop)
         for policy, n in order
     )
     runs = dict(zip(order, finished, strict=True))

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 import railopt
-from railopt import InputError, Problem, Solution
+from railopt import Problem, Solution
 from railopt.kinds.car_scheduling import CarSchedulingProblem
 from railopt.kinds.segment_pricing import SegmentPricingProblem
-from railopt.plugin import Solver, check_limits, columns, suggest
-from railopt_studies.study import named_solver
+from railopt.plugin import Solver, check_limits, find_solver, solver_options
+from railopt_studies.checks import uninterrupted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,16 +27,12 @@ class FreightSolvers:
 
     def __post_init__(self) -> None:
         check_limits(self.time_limit, self.gap, self.seed, self.threads)
-        # A misspelt name is better said now than by every run, or after hours of bookings.
         for kind, wanted, options in (
             (CarSchedulingProblem.kind, self.scheduling, self.scheduling_options),
             (SegmentPricingProblem.kind, self.pricing, self.pricing_options),
         ):
-            if solver := named_solver(kind, wanted):
-                known = [column.name for column in columns(solver.options)]
-                for name in sorted(options.keys() - known):
-                    hint = suggest(name, known)
-                    raise InputError(f"solver {solver.name!r} has no option {name!r}{hint}")
+            if wanted:
+                solver_options(find_solver(kind, wanted), options)
 
     def solve(self, problem: Problem, start: Any = None) -> Solution:
         """Solve a problem of either kind. Given a valid `start`, the solution has a plan."""
@@ -51,9 +47,7 @@ class FreightSolvers:
             seed=self.seed,
             threads=self.threads,
         )
-        if solution.stopped_by == "interrupt":
-            raise KeyboardInterrupt  # it was meant for the study, not for one of its solves
-        return solution
+        return uninterrupted(solution)
 
     def to_dict(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self)}

@@ -49,9 +49,9 @@ def changed(problem: Problem, changes: Iterable[Change]) -> Problem:
             settings[_setting(problem, change.target).name] = change.value
         else:
             field = _setting(problem, change.target)
-            if (value := document.get(field.name, field.default)) is None:
+            if (value := {**document, **settings}.get(field.name, field.default)) is None:
                 raise InputError(f"{field.name} is not set, so it cannot be scaled; use --vary")
-            document[field.name] = _scaled(value, field, change.value)
+            settings[field.name] = _scaled(value, field, change.value)
     copy: Problem = railopt.load(document, **settings)
     return copy
 
@@ -59,7 +59,10 @@ def changed(problem: Problem, changes: Iterable[Change]) -> Problem:
 def _field(record: Any, name: str, noun: str, tables: bool = False) -> Column:
     fields = {each.name: each for each in columns(record) if (each.type == "table") == tables}
     if name not in fields:
-        raise InputError(f"there is no {noun} {name!r}{suggest(name, fields)}")
+        hint = suggest(name, fields)
+        if noun == "setting" and not hint.endswith("?"):
+            hint += ". A reader's options, such as a feed's date, cannot be swept"
+        raise InputError(f"there is no {noun} {name!r}{hint}")
     return fields[name]
 
 

@@ -9,12 +9,11 @@ from typing import Any
 
 import railopt_studies
 from railopt import InputError, Problem
-from railopt.plugin import Result, add_problem_arguments, key_value, problem_from
-from railopt_studies.study import (
+from railopt.plugin import Result, add_limit_arguments, key_value
+from railopt_studies.commands import (
+    Plans,
     add_executor_arguments,
     executor_from,
-    folder_path,
-    save_all,
     study_command,
 )
 
@@ -67,16 +66,12 @@ def _axis(text: str) -> tuple[str, list[Any]]:
 
 
 def _configure(parser: ArgumentParser) -> None:
-    add_problem_arguments(parser)
     add = parser.add_argument
     for flag, (form, purpose) in _AXES.items():
         add(f"--{flag}", type=_axis, action="append", default=[], metavar=form, help=purpose)
     add("--solver", action="append", default=[], metavar="NAME", help="may be repeated")
     add("--seeds", "--seed", type=values, default=[0], metavar="VALUES", help="default: 0")
-    add("--time-limit", type=float, metavar="S", help="seconds for each run")
-    add("--gap", type=float, default=0.0, metavar="G", help="stop each run this near its bound")
-    add("--threads", type=int, default=1, metavar="N", help="for each run (default: 1)")
-    add("--plans", type=folder_path, metavar="FOLDER", help="write each problem and solution here")
+    add_limit_arguments(parser, threads=1, seed=False)
     add_executor_arguments(parser)
     parser.epilog = "Write values as 10,20,30 or 1..5 or, with a step, 0.7..1.3:0.1."
 
@@ -90,9 +85,9 @@ def _axes(args: Namespace, flag: str) -> dict[str, list[Any]]:
     return axes
 
 
-def _sweep(args: Namespace) -> Result:
-    found = railopt_studies.sweep(
-        problem_from(args),
+def _sweep(problem: Problem, args: Namespace) -> Result:
+    return railopt_studies.sweep(
+        problem,
         vary=_axes(args, "vary"),
         scale=_axes(args, "scale"),
         rows=_axes(args, "rows"),
@@ -105,15 +100,20 @@ def _sweep(args: Namespace) -> Result:
         plans=args.plans is not None,
         executor=executor_from(args),
     )
-    if args.plans:
-        files: dict[str, Problem | Result] = {}
-        for number, run in enumerate(found.runs, start=1):
-            if (solution := run.solution) and solution.solved:
-                files |= {f"run-{number}-problem": solution.solved, f"run-{number}": solution}
-        save_all(files, args.plans)
-    return found
 
 
-SWEEP = study_command(
-    "sweep", "Solve a problem over a grid of changes, solvers and seeds.", _configure, _sweep
+def _files(found: "railopt_studies.Sweep") -> dict[str, Problem | Result]:
+    files: dict[str, Problem | Result] = {}
+    for number, run in enumerate(found.runs, start=1):
+        if (solution := run.solution) and solution.solved:
+            files |= {f"{number}-problem": solution.solved, f"{number}": solution}
+    return files
+
+
+COMMAND = study_command(
+    "sweep",
+    "Solve a problem over a grid of changes, solvers and seeds.",
+    _configure,
+    _sweep,
+    plans=Plans("run", "write each problem and solution here", _files),
 )

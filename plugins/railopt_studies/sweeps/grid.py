@@ -2,16 +2,24 @@
 
 import dataclasses
 import math
+import os
 from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
 import railopt
 from railopt import InputError, Problem
-from railopt.plugin import Declined, Solver, check_limits, columns, suggest
+from railopt.plugin import (
+    Declined,
+    Solver,
+    check_limits,
+    choose_solver,
+    find_solver,
+    solver_options,
+)
 from railopt.plugin import solvers as installed_solvers
+from railopt_studies.checks import uninterrupted
 from railopt_studies.execution import Executor, Job
-from railopt_studies.study import named_solver
 from railopt_studies.sweeps.changes import Change, How, changed
 from railopt_studies.sweeps.results import Sweep, SweepRun
 
@@ -49,7 +57,8 @@ def sweep(
         for how, given in kinds.items()
         for target, values in (given or {}).items()
     ]
-    chosen = [named_solver(problem.kind, each) for each in _values("solvers", solvers or [None])]
+    wanted = _values("solvers", solvers or [None])
+    chosen = [find_solver(problem.kind, each) if each else None for each in wanted]
     seeds = _values("seeds", seeds)
     if (size := math.prod(map(len, axes)) * len(chosen) * len(seeds)) > MOST_RUNS:
         raise InputError(f"the grid has {size:,} runs, and the limit is {MOST_RUNS:,}; thin it")
@@ -61,8 +70,7 @@ def sweep(
     limits = {"time_limit": time_limit, "gap": gap, "threads": threads}
     jobs = [
         Job(
-            ", ".join([*map(str, changes), solver.name if solver else "the default solver"])
-            + f" and seed {seed}",
+            _label(changes, solver, seed),
             _solve,
             (problem, changes, solver, {**limits, "seed": seed}, plans),
             time_limit,
@@ -83,24 +91,36 @@ def _values(name: str, given: Any) -> list[Any]:
     values = [given] if alone else list(given)
     if not values:
         raise InputError(f"{name} needs at least one value")
-    return [value.item() if hasattr(value, "item") else value for value in values]
+    return [_plain(value) for value in values]
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers and paths, as a file can hold them."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if hasattr(value, "item") else value
+
+
+def _label(changes: Iterable[Change], solver: Solver | None, seed: int) -> str:
+    steps = [*map(str, changes), solver.name if solver else "the default solver"]
+    return f"{', '.join(steps)} and seed {seed}"
 
 
 def _refuse_mistakes(
     problem: Problem, axes: list[list[Change]], chosen: list[Solver | None]
 ) -> None:
-    """A misspelt name would fail every run, so it is better said once, and now."""
-    takers = [solver for solver in chosen if solver] or installed_solvers(problem.kind)
-    if not takers:
+    if not any(chosen) and not installed_solvers(problem.kind):
         raise InputError(f"no solver takes a {problem.kind} problem, so there is nothing to sweep")
-    known = {field.name for solver in takers for field in columns(solver.options)}
     first = [axis[0] for axis in axes]
-    for name in {change.target for change in first if change.how == "option"} - known:
-        raise InputError(f"no solver of the sweep has the option {name!r}{suggest(name, known)}")
     try:
-        changed(problem, first)
+        variant = changed(problem, first)
     except InputError as error:
         raise InputError(f"with {', '.join(map(str, first))}: {error}") from None
+    options = [change for axis in axes for change in axis if change.how == "option"]
+    for solver in chosen if options else ():
+        taker = solver or choose_solver(variant, None)
+        for option in options:
+            solver_options(taker, {option.target: option.value})
 
 
 def _solve(
@@ -113,10 +133,11 @@ def _solve(
     """One run, on a worker: the document of its solution, or why the solver declines."""
     options = {change.target: change.value for change in changes if change.how == "option"}
     try:
-        solution = railopt.solve(changed(problem, changes), solver, options=options, **limits)
+        variant = changed(problem, changes)
+        solution = uninterrupted(railopt.solve(variant, solver, options=options, **limits))
     except Declined as refusal:
         return {"status": "declined", "diagnosis": str(refusal)}
-    if solution.stopped_by == "interrupt":
-        raise KeyboardInterrupt  # a run cut short must not be saved as finished
+    except InputError as error:
+        return {"status": "refused", "diagnosis": str(error)}
     plan = solution.plan if with_plan else None
     return dataclasses.replace(solution, plan=plan, solved=None, history=()).to_dict()

@@ -10,7 +10,7 @@ import railopt
 from railopt import Problem, Solution, Table
 from railopt.plugin import Chart, Solver, cell_text, close, counted, format_number
 from railopt_studies.execution import Finished
-from railopt_studies.study import Study, figure, words
+from railopt_studies.study import Study, curve, figure, stamp, words
 from railopt_studies.sweeps.changes import Change, changed
 
 _FIGURES = ("objective", "bound", "gap")
@@ -19,7 +19,7 @@ _MOST_CHARTS = 6
 
 @dataclass(frozen=True)
 class SweepRun:
-    """One point of the grid. `status` is a solution's, or ``declined`` or ``failed``."""
+    """One point of the grid. `status` is a solution's, ``declined``, ``refused`` or ``failed``."""
 
     changes: tuple[Change, ...]
     solver: str
@@ -86,6 +86,8 @@ class Sweep(Study):
     def exit_status(self) -> int:
         if any(run.status == "failed" for run in self.runs):
             return 3
+        if any(run.status == "refused" for run in self.runs):
+            return 2
         return 0 if self._objectives() else 1
 
     @property
@@ -94,7 +96,7 @@ class Sweep(Study):
         tally = ", ".join(f"{number:,} {status}" for status, number in counts.items())
         lines = [f"{counted(len(self.runs), 'run')}: {tally}."]
         if objectives := self._objectives():
-            steps = zip(*(run.changes for run in self.runs), strict=True)
+            steps = zip(*(r.changes for r in self.runs if r.objective is not None), strict=True)
             axes = [f"{words(row[0].axis)} {_span([step.value for step in row])}" for row in steps]
             across = f", with {' and '.join(axes)}" if axes else ""
             name = words(next(iter(self._series()))).capitalize()
@@ -107,17 +109,12 @@ class Sweep(Study):
         own = ["solver", "seed", "status", *_FIGURES, "seconds"]
         metrics = self._metrics()
         notes = ["note"] * any(run.note for run in self.runs)
-        rows = [
-            (
-                number,
-                *(_cell(change.value) for change in run.changes),
-                *(facts[name] for name in own),
-                *(_cell(facts["metrics"].get(name)) for name in metrics),
-                *(run.note for _ in notes),
-            )
-            for number, run in enumerate(self.runs, start=1)
-            for facts in [run.to_dict()]
-        ]
+        rows = []
+        for number, run in enumerate(self.runs, start=1):
+            facts = run.to_dict()
+            values = [change.value for change in run.changes] + [facts[name] for name in own]
+            values += [*map(facts["metrics"].get, metrics), *map(facts.get, notes)]
+            rows.append((number, *map(_cell, values)))
         taken = {"run", *axes, *own, *notes}
         names = [f"{name}_metric" if name in taken else name for name in metrics]
         return {"runs": Table("Runs", ("run", *axes, *own, *names, *notes), rows)}
@@ -126,7 +123,7 @@ class Sweep(Study):
         return {
             "study": "sweep",
             "kind": self.problem.kind,
-            "problem": {"name": self.problem.name, "sha256": self.problem.sha256},
+            "problem": stamp(self.problem),
             "runs": [run.to_dict() for run in self.runs],
         }
 
@@ -189,16 +186,10 @@ def _chart(runs: list[SweepRun], along: int, name: str, values: list[float]) -> 
         step = run.changes[along].value
         step = step if type(step) in (int, float) else cell_text(_cell(step))
         curves[", ".join(others + [run.solver] * several_solvers)][step].append(value)
-    lines = [
-        {
-            "type": "scatter",
-            "mode": "lines+markers",
-            "name": label,
-            "x": list(points),
-            "y": [fmean(samples) for samples in points.values()],
-        }
-        for label, points in curves.items()
-    ]
+    lines = []
+    for label, points in curves.items():
+        steps = sorted(points) if _numbers(list(points)) else list(points)
+        lines.append(curve(steps, [fmean(points[step]) for step in steps], name=label))
     axis = runs[0].changes[along].axis
     caption = "Each point is the mean over the seeds." * (len({run.seed for run in runs}) > 1)
     return Chart(words(f"{name} by {axis}").capitalize(), figure(lines, axis, name), caption)

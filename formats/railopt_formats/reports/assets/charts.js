@@ -1,4 +1,4 @@
-// Draws each chart card from the JSON inside it. A card's menu picks one of its views.
+// Draws each chart card from the data inside it. A card's menu picks one of its views.
 "use strict";
 
 const CONFIG = {
@@ -32,7 +32,7 @@ async function drawView(card, view, inMenu) {
 
 async function drawCharts() {
   for (const card of document.querySelectorAll(".chart")) {
-    const views = JSON.parse(card.querySelector("script").textContent);
+    const views = await dataOf(card);
     const menu = card.querySelector("select");
     const draw = () => drawView(card, views[menu?.selectedIndex ?? 0], Boolean(menu));
     menu?.addEventListener("change", draw);

@@ -8,20 +8,19 @@ function element(name, properties) {
 }
 
 function sortRows(rows, column, numeric, sign) {
-  const filled = rows.filter((row) => row.cells[column].textContent !== "");
-  const blank = rows.filter((row) => row.cells[column].textContent === "");
-  const keyed = filled.map((row) => {
-    const text = row.cells[column].textContent;
-    return { row, key: numeric ? parseFloat(text.replaceAll(",", "")) : text };
-  });
+  const blank = rows.filter((row) => row[column] === "");
+  const keyed = rows
+    .filter((row) => row[column] !== "")
+    .map((row) => ({ row, key: numeric ? parseFloat(row[column].replaceAll(",", "")) : row[column] }));
   keyed.sort((a, b) => sign * (numeric ? a.key - b.key : COLLATOR.compare(a.key, b.key)));
   return keyed.map(({ row }) => row).concat(blank);
 }
 
-function enlivenTable(card) {
+async function enlivenTable(card) {
   const body = card.querySelector("tbody");
   const pageRows = body.rows.length;
-  let rows = [...body.rows, ...card.querySelector("template").content.children];
+  const headers = [...card.querySelectorAll("th")];
+  let rows = await dataOf(card);
   let start = 0;
 
   const search = element("input", { type: "search", placeholder: "Search", ariaLabel: "Search" });
@@ -29,20 +28,26 @@ function enlivenTable(card) {
   const back = element("button", { textContent: "Previous" });
   const next = element("button", { textContent: "Next" });
 
+  function line(row) {
+    const cell = (textContent, n) => element("td", { textContent, className: headers[n].className });
+    const made = element("tr");
+    made.append(...row.map(cell));
+    return made;
+  }
+
   function show(first) {
     const wanted = search.value.trim().toLowerCase();
-    const holds = (cell) => cell.textContent.toLowerCase().includes(wanted);
-    const found = wanted ? rows.filter((row) => [...row.cells].some(holds)) : rows;
+    const holds = (cell) => cell.toLowerCase().includes(wanted);
+    const found = wanted ? rows.filter((row) => row.some(holds)) : rows;
     const end = Math.min(first + pageRows, found.length);
     const [from, to, all] = [first + 1, end, found.length].map((n) => n.toLocaleString("en"));
     start = first;
-    body.replaceChildren(...found.slice(start, end));
+    body.replaceChildren(...found.slice(start, end).map(line));
     place.textContent = found.length ? `${from} to ${to} of ${all}` : "No row matches";
     back.disabled = start === 0;
     next.disabled = end === found.length;
   }
 
-  const headers = [...card.querySelectorAll("th")];
   headers.forEach((header, column) => {
     header.addEventListener("click", () => {
       const rising = header.getAttribute("aria-sort") !== "ascending";

@@ -20,6 +20,7 @@ _BY_KIND: dict[str, Callable[[Any, Solution], Iterable[Chart]]] = {
 def draw(result: Result) -> Iterator[Chart]:
     if isinstance(result, Comparison):
         yield from progress.charts(result)
-    elif isinstance(result, Solution) and result.kind in _BY_KIND:
-        checked = result.solved is not None and result.plan is not None
-        yield from _BY_KIND[result.kind](result.solved, result) if checked else ()
+    if not isinstance(result, Solution) or result.solved is None or result.plan is None:
+        return
+    if charts := _BY_KIND.get(result.kind):
+        yield from charts(result.solved, result)

@@ -8,14 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railopt.plugin import Chart, format_number
-from railopt_formats.reports.charts.drawing import (
-    Trace,
-    chart,
-    clock_axis,
-    moment,
-    short,
-    whole_hours,
-)
+from railopt_formats.reports.charts.drawing import chart, clock_axis, moment, short, whole_hours
+from railopt_formats.reports.charts.traces import Spot, Trace, marks, segments
 from railopt_formats.reports.style import AMBER, BLUE, GREY, INK, RAMP
 
 #: The least room between two stations, as a share of the line, so that both names can be read.
@@ -45,21 +39,16 @@ def diagram(
     window: tuple[float, float],
     unit: str,
     view: str = "",
+    colours: Mapping[str, str] | None = None,
 ) -> Chart:
-    """`positions` are along the line, in any unit; `unit` says what the loads count."""
+    """`positions` are along the line, in any unit; `unit` says what the loads count.
+
+    `colours` are those that stations have in the page's other charts.
+    """
     heights = _spread(positions)
-    notes: Trace = {
-        "type": "scatter",
-        "mode": "markers",
-        "x": [moment((run.depart + run.arrive) / 2) for run in runs],
-        "y": [round((heights[run.origin] + heights[run.destination]) / 2, 4) for run in runs],
-        "hovertext": [run.note for run in runs],
-        "hoverinfo": "text",
-        "marker": {"opacity": 0},
-        "showlegend": False,
-    }
+    notes = marks([_along(run, 0.5, heights) for run in runs], [run.note for run in runs])
     loaded = len({run.load for run in runs}) > 1
-    lines = _by_load(runs, heights) if loaded else _by_direction(runs, heights)
+    lines = _by_load(runs, heights) if loaded else _by_direction(runs, heights, colours or {})
     bottom = max(heights.values()) or 1.0
     if any(run.origin == run.destination for run in runs):
         caption += " One that ends where it starts lies along its station."
@@ -67,13 +56,14 @@ def diagram(
     height = min(900, max(340 if len(heights) < 3 else 440, 100 + 24 * len(heights)))
     if (part := _busiest_part(runs, window)) != window:
         caption += " It opens on the busiest hours; drag the strip below it to see the others."
-        slider = {"range": xaxis["range"], "thickness": 40 / height}
-        xaxis, height = (
-            xaxis | {"range": list(map(moment, part)), "rangeslider": slider},
-            height + 60,
-        )
+        xaxis["rangeslider"] = {"range": xaxis["range"], "thickness": 40 / height}
+        xaxis["range"] = list(map(moment, part))
+        height += 60
     return chart(
-        *("Time and distance", caption, [*lines, notes, *_labels(runs, heights, window)], view),
+        "Time and distance",
+        caption,
+        [*lines, notes, *_labels(runs, heights, window)],
+        view,
         height=height,
         showlegend=True,
         legend={"title": {"text": unit if loaded else "Towards"}},
@@ -88,8 +78,7 @@ def diagram(
     )
 
 
-def ends(positions: Mapping[str, float]) -> str:
-    """A name for a line."""
+def line_name(positions: Mapping[str, float]) -> str:
     order = sorted(positions, key=positions.__getitem__)
     return f"{order[0]} to {order[-1]}"
 
@@ -112,17 +101,13 @@ def _labels(
             if not clash and window[0] <= start and end <= window[1]:
                 placed.append((start, end, y, text))
                 break
-    yield {
-        "type": "scatter",
-        "mode": "text",
-        "x": [moment(start) for start, *_ in placed],
-        "y": [round(y, 4) for _, _, y, _ in placed],
-        "text": [text for *_, text in placed],
-        "textposition": "middle right",
-        "textfont": {"size": 11, "color": INK, "shadow": "auto"},
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
+    yield marks(
+        [(moment(start), round(y, 4)) for start, _, y, _ in placed],
+        mode="text",
+        text=[text for *_, text in placed],
+        textposition="middle right",
+        textfont={"size": 11, "color": INK, "shadow": "auto"},
+    )
 
 
 def _busiest_part(runs: Sequence[Run], window: tuple[float, float]) -> tuple[float, float]:
@@ -162,16 +147,20 @@ def _by_load(runs: Sequence[Run], heights: Mapping[str, float]) -> Iterator[Trac
         line = {"color": RAMP[band - 1], "width": _weight(runs) * (0.9 + 0.45 * band)}
         if not band:
             name, line = "empty", {"color": GREY, "width": _weight(runs) * 1.2, "dash": "dot"}
-        yield _trace(name, members, heights, line)
+        yield _lines(name, members, heights, line)
 
 
-def _by_direction(runs: Sequence[Run], heights: Mapping[str, float]) -> Iterator[Trace]:
+def _by_direction(
+    runs: Sequence[Run], heights: Mapping[str, float], colours: Mapping[str, str]
+) -> Iterator[Trace]:
     """Where all loads are alike, colour is free to tell the two directions apart."""
     order = list(heights)
-    for end, colour, down in ((order[-1], BLUE, True), (order[0], AMBER, False)):
+    ends = (order[-1], order[0])
+    shades = [colours[end] for end in ends] if colours.keys() >= set(ends) else [BLUE, AMBER]
+    for end, colour, down in zip(ends, shades, (True, False), strict=True):
         if members := [r for r in runs if (heights[r.destination] >= heights[r.origin]) == down]:
             line = {"color": colour, "width": _weight(runs) * 1.4}
-            yield _trace(short(end), members, heights, line)
+            yield _lines(short(end), members, heights, line)
 
 
 def _weight(runs: Sequence[Run]) -> float:
@@ -179,18 +168,18 @@ def _weight(runs: Sequence[Run]) -> float:
     return 1.4 if len(runs) < 80 else 1.0 if len(runs) < 300 else 0.6
 
 
-def _trace(
+def _lines(
     name: str, runs: Sequence[Run], heights: Mapping[str, float], line: Mapping[str, object]
 ) -> Trace:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": [x for run in runs for x in (moment(run.depart), moment(run.arrive), None)],
-        "y": [y for run in runs for y in (heights[run.origin], heights[run.destination], None)],
-        "line": line,
-        "hoverinfo": "skip",
-    }
+    ends = [(_along(run, 0, heights), _along(run, 1, heights)) for run in runs]
+    return segments(ends, line, name=name)
+
+
+def _along(run: Run, share: float, heights: Mapping[str, float]) -> Spot:
+    """The point at a share of the way along a run's line."""
+    time = (1 - share) * run.depart + share * run.arrive
+    height = (1 - share) * heights[run.origin] + share * heights[run.destination]
+    return moment(time), round(height, 4)
 
 
 def _round_step(step: float) -> float:

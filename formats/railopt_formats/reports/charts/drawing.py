@@ -1,14 +1,15 @@
-"""Pieces that several charts are made of."""
+"""What several charts share: their frames, axes, captions and limits."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
-from railopt.plugin import Chart, format_number
+from railopt.plugin import Chart, format_clock, format_number
+from railopt_formats.reports.charts.traces import Trace, labelled_bars
 from railopt_formats.reports.style import BLUE
 
 T = TypeVar("T")
-Trace = dict[str, Any]
 
 HOUR, DAY = 3600, 24 * 3600
 
@@ -32,7 +33,7 @@ def chart(
 
 def pages(rows: Sequence[T], most: int, noun: str) -> Iterator[tuple[str, Sequence[T]]]:
     """Rows in parts of about equal size, each with its name for the menu."""
-    count = -(-len(rows) // most)
+    count = math.ceil(len(rows) / most)
     for number in range(count):
         start, end = number * len(rows) // count, (number + 1) * len(rows) // count
         name = f"{noun} {start + 1:,} to {end:,} of {len(rows):,}"
@@ -47,6 +48,10 @@ def left_out(shown: int, total: int, things: str) -> str:
 def moment(seconds: float) -> str:
     """A clock time as a date, since Plotly's date axes keep round ticks at any zoom."""
     return str(datetime(2001, 1, 1) + timedelta(seconds=round(min(seconds, _LAST_SECOND))))
+
+
+def leg_note(origin: str, depart: float, destination: str, arrive: float) -> str:
+    return f"{origin} {format_clock(depart)} → {destination} {format_clock(arrive)}"
 
 
 def clock_axis(start: float, end: float) -> dict[str, Any]:
@@ -92,18 +97,12 @@ def shares(
     if not (total := sum(amounts.values())):
         return
     values = list(amounts.values())
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "x": values,
-        "text": [f" {_rounded(value)} ({value / total:.1%})" for value in values],
-        "textposition": "outside",
-        "cliponaxis": False,
-        "hoverinfo": "skip",
-        "marker": {"color": colours},
-    }
+    labels = [f"{_rounded(value)} ({value / total:.1%})" for value in values]
+    bars = labelled_bars(values, labels, marker={"color": colours})
     yield chart(
-        *(title, caption, [bars]),
+        title,
+        caption,
+        [bars],
         height=24 + 34 * len(values),
         margin={"t": 8},
         bargap=0.3,

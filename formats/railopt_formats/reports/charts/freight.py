@@ -10,6 +10,7 @@ from railopt.kinds.car_scheduling import CarSchedulingProblem
 from railopt.kinds.segment_pricing import SegmentPricingProblem
 from railopt.plugin import Chart, counted, format_number
 from railopt_formats.reports.charts.drawing import chart, left_out, pages, row_axis, shares
+from railopt_formats.reports.charts.traces import heatmap, row_bars
 from railopt_formats.reports.style import AMBER, BLUE, GREY, PALETTE, RAMP, RED, TEAL
 
 Row = Mapping[str, Any]
@@ -19,7 +20,9 @@ Segments = dict[tuple[str, str, str], dict[int, Row]]
 _PAGE_ROWS = 30
 _MOST_CELLS = 30_000
 _MOST_YARDS = 15
-_FULLNESS = [[0, "#f1f6fa"], [0.98, "#8cc0df"], [0.999, RAMP[2]], [1, RAMP[2]]]
+# The scale runs past 100%, so that the colour of a full segment has a band of its own.
+_FULL = 0.8
+_FULLNESS = [[0, "#f1f6fa"], [0.98 * _FULL, "#8cc0df"], [0.999 * _FULL, RAMP[2]], [1, RAMP[2]]]
 _DEARNESS = [[0, "#fdf3e1"], [0.35, "#f2bd62"], [0.7, RED], [1, "#7a1f14"]]
 
 
@@ -68,7 +71,9 @@ def _segment_charts(solution: Solution, load: str, limit: str) -> Iterator[Chart
     room = limit.replace("_", " ")
 
     def fullness(row: Row) -> float:
-        return 0 if row[limit] is None else row[load] / row[limit] if row[limit] else 1
+        if row[limit] is None:
+            return 0
+        return row[load] / row[limit] if row[limit] else 1
 
     def note(row: Row) -> str:
         of = "no limit" if row[limit] is None else f"{room} {format_number(row[limit])}"
@@ -82,7 +87,8 @@ def _segment_charts(solution: Solution, load: str, limit: str) -> Iterator[Chart
         f"{load.replace('_', ' ').capitalize()} on each segment, shaded by the share of its {room} "
         "that they take; dark is full. The fullest come first. A blank has no train, or no cars."
     )
-    scale = {"colorscale": _FULLNESS, "zmax": 1, "colorbar": {"tickformat": ".0%"}}
+    ticks = {"tickvals": [0, 0.5, (1 + 1 / _FULL) / 2], "ticktext": ["0%", "50%", "Full"]}
+    scale = {"colorscale": _FULLNESS, "zmax": 1 / _FULL, "colorbar": ticks}
     yield from _grids("Loads by segment and day", caption, segments, fullness, load, note, scale)
     priced = {key: days for key, days in segments.items() if any(map(_price, days.values()))}
     caption = "What room for one more car is worth. The dearest segments come first."
@@ -111,23 +117,19 @@ def _grids(
     caption += left_out(len(shown), len(order), "segments")
     for view, keys in pages(shown, _PAGE_ROWS, "Segments"):
         cells = [[segments[key].get(day) for day in days] for key in keys]
-        grid = {
-            "type": "heatmap",
-            "x": [f"Day {day}" for day in days],
-            "z": [[cell and round(shade(cell), 4) for cell in row] for row in cells],
-            "text": [[_brief(cell[figure]) if cell else "" for cell in row] for row in cells],
-            "texttemplate": "%{text}" if len(days) <= 28 else "",
-            "textfont": {"size": 11},
-            "hovertext": [[note(cell) if cell else "" for cell in row] for row in cells],
-            "hoverinfo": "text",
-            "hoverongaps": False,
-            "xgap": 2,
-            "ygap": 2,
-            "zmin": 0,
+        grid = heatmap(
+            [[cell and round(shade(cell), 4) for cell in row] for row in cells],
+            [[_brief(cell[figure]) if cell else "" for cell in row] for row in cells],
+            x=[f"Day {day}" for day in days],
+            hovertext=[[note(cell) if cell else "" for cell in row] for row in cells],
+            hoverinfo="text",
             **scale,
-        }
+        )
         yield chart(
-            *(title, caption, [grid], view),
+            title,
+            caption,
+            [grid],
+            view,
             height=max(150, 60 + 22 * len(keys)),
             xaxis={"side": "top", "showgrid": False, "title": {"text": "The day the train starts"}},
             yaxis=row_axis([f"{train}: {start} → {end}" for train, start, end in keys]),
@@ -148,22 +150,21 @@ def _yard_chart(solution: Solution) -> Iterator[Chart]:
     if not (yards := sorted(work, key=lambda yard: -sum(work[yard].values()))[:_MOST_YARDS]):
         return
     bars = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": job.capitalize(),
-            "x": [work[yard][job] for yard in yards],
-            "marker": {"color": colour},
-            "hovertemplate": "%{x:,.1~f} cars",
-        }
+        row_bars(
+            [work[yard][job] for yard in yards],
+            name=job.capitalize(),
+            marker={"color": colour},
+            hovertemplate="%{x:,.1~f} cars",
+        )
         for job, colour in jobs.items()
     ]
     caption = "Cars handled over the whole horizon, the busiest yard first."
     yield chart(
-        *("Work at each yard", caption + left_out(len(yards), len(work), "yards"), bars),
+        "Work at each yard",
+        caption + left_out(len(yards), len(work), "yards"),
+        bars,
         height=110 + 22 * len(yards),
         barmode="stack",
-        legend={"traceorder": "normal"},
         xaxis={"title": {"text": "Cars"}},
         yaxis=row_axis(yards),
     )

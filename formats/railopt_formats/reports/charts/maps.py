@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 from railopt.kinds.network_design import NetworkDesignProblem
 from railopt.plugin import Chart
-from railopt_formats.reports.charts.drawing import Trace, chart, short
+from railopt_formats.reports.charts.drawing import chart, short
+from railopt_formats.reports.charts.traces import Spot, Trace, marks, segments
 from railopt_formats.reports.style import GREY, INK
 
-Point = tuple[float, float]
+#: x + yj, so that points add, scale and turn.
+Point = complex
 
 #: A map's greatest width, in its own units. Those are about pixels.
 _WIDTH = 1000
@@ -30,51 +32,37 @@ class Stroke(NamedTuple):
 class Map:
     def __init__(self, problem: NetworkDesignProblem) -> None:
         self._problem = problem
-        given = {s.id: (s.x, s.y) for s in problem.stations if s.x is not None and s.y is not None}
-        self._to_scale = len(set(given.values())) > 1 and len(given) == len(problem.stations)
-        height = min(760, 340 + 18 * len(problem.stations))
+        stations = problem.stations
+        given = {s.id: complex(s.x, s.y) for s in stations if s.x is not None and s.y is not None}
+        self._to_scale = len(set(given.values())) > 1 and len(given) == len(stations)
+        height = min(760, 340 + 18 * len(stations))
         self._points = _fitted(given if self._to_scale else _arranged(problem), height)
 
     def chart(self, view: str, caption: str, traces: Sequence[Trace]) -> Chart:
         links = [Stroke(link.origin, link.destination, 0, "") for link in self._problem.links]
-        possible = {**self.lines(links, GREY, 0.8), "name": "Possible link", "legendrank": 2000}
-        possible["line"]["dash"] = "2px,3px"
+        possible = self.lines(links, color=GREY, width=0.8, dash="2px,3px")
+        possible |= {"name": "Possible link", "legendrank": 2000}
         if not all(station.major for station in self._problem.stations):
             caption += " No route may start at a station with a grey ring."
         if not self._to_scale:
             caption += " Stations have no coordinates, so they are placed by running times."
         return chart(
-            *("Route map", caption, [possible, *traces, self._stations()], view),
-            height=max(260, round(120 + max(y for _, y in self._points.values()))),
-            legend={"traceorder": "normal"},
+            "Route map",
+            caption,
+            [possible, *traces, self._stations()],
+            view,
+            height=max(260, round(120 + max(point.imag for point in self._points.values()))),
             xaxis={"visible": False},
             yaxis={"visible": False, "scaleanchor": "x"},
         )
 
-    def lines(self, strokes: Sequence[Stroke], colour: str, width: float) -> Trace:
-        ends = [self._ends(stroke) for stroke in strokes]
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "x": [x for a, b in ends for x in (round(a[0], 1), round(b[0], 1), None)],
-            "y": [y for a, b in ends for y in (round(a[1], 1), round(b[1], 1), None)],
-            "line": {"color": colour, "width": width},
-            "hoverinfo": "skip",
-        }
+    def lines(self, strokes: Sequence[Stroke], **line: Any) -> Trace:
+        ends = map(self._ends, strokes)
+        return segments([(_rounded(start), _rounded(end)) for start, end in ends], line)
 
     def notes(self, strokes: Sequence[Stroke], colour: str | None) -> Trace:
         """What the pointer shows on each stroke and, given a colour, a disc with its amount."""
-        spots = [self._spot(stroke) for stroke in strokes]
-        trace: Trace = {
-            "type": "scatter",
-            "mode": "markers",
-            "x": [x for x, _ in spots],
-            "y": [y for _, y in spots],
-            "hovertext": [stroke.note for stroke in strokes],
-            "hoverinfo": "text",
-            "marker": {"opacity": 0},
-            "showlegend": False,
-        }
+        trace = marks(list(map(self._spot, strokes)), [stroke.note for stroke in strokes])
         if colour:
             trace["mode"], trace["zorder"] = "markers+text", 1
             trace["text"] = [f"{stroke.amount:g}" for stroke in strokes]
@@ -84,62 +72,48 @@ class Map:
 
     def arrows(self, strokes: Sequence[Stroke], colour: str) -> Trace:
         """Which way each stroke runs."""
-        xs, ys, angles = [], [], []
+        spots, angles = [], []
         for stroke in strokes:
             ends = self._ends(stroke)
-            (ax, ay), (bx, by) = ends if stroke.origin < stroke.destination else ends[::-1]
-            xs.append(round(0.25 * ax + 0.75 * bx, 1))
-            ys.append(round(0.25 * ay + 0.75 * by, 1))
-            angles.append(round(math.degrees(math.atan2(bx - ax, by - ay))))
-        return {
-            "type": "scatter",
-            "mode": "markers",
-            "x": xs,
-            "y": ys,
-            "marker": {"symbol": "triangle-up", "angle": angles, "size": 16, "color": colour},
-            "hoverinfo": "skip",
-            "showlegend": False,
-        }
+            start, end = ends if stroke.origin < stroke.destination else ends[::-1]
+            spots.append(_rounded(0.25 * start + 0.75 * end))
+            way = end - start
+            angles.append(round(math.degrees(math.atan2(way.real, way.imag))))
+        arrow = {"symbol": "triangle-up", "angle": angles, "size": 16, "color": colour}
+        return marks(spots, marker=arrow)
 
     def _ends(self, stroke: Stroke) -> tuple[Point, Point]:
         # Lanes count from the same side whichever way a route runs.
-        (ax, ay), (bx, by) = (self._points[station] for station in sorted(stroke[:2]))
-        shift = stroke.lane * _LANE / (math.hypot(bx - ax, by - ay) or 1)
-        dx, dy = (ay - by) * shift, (bx - ax) * shift
-        return (ax + dx, ay + dy), (bx + dx, by + dy)
+        start, end = (self._points[station] for station in sorted(stroke[:2]))
+        aside = 1j * (end - start) * stroke.lane * _LANE / (abs(end - start) or 1)
+        return start + aside, end + aside
 
-    def _spot(self, stroke: Stroke) -> Point:
+    def _spot(self, stroke: Stroke) -> Spot:
         """About midway, but staggered by lane so that neighbours' figures do not overlap."""
-        (ax, ay), (bx, by) = self._ends(stroke)
-        along = 0.5 + stroke.lane * min(0.2, 20 / (math.hypot(bx - ax, by - ay) or 1))
-        return round(ax + along * (bx - ax), 1), round(ay + along * (by - ay), 1)
+        start, end = self._ends(stroke)
+        along = 0.5 + stroke.lane * min(0.2, 20 / (abs(end - start) or 1))
+        return _rounded(start + along * (end - start))
 
     def _stations(self) -> Trace:
         stations = self._problem.stations
         few = len(stations) <= 40
         inside = few and all(len(station.id) <= 3 for station in stations)
-        return {
-            "type": "scatter",
-            "mode": "markers+text" if len(stations) <= _MOST_NAMES else "markers",
-            "x": [round(self._points[station.id][0], 1) for station in stations],
-            "y": [round(self._points[station.id][1], 1) for station in stations],
-            "text": [short(station.id) for station in stations],
-            "textposition": "middle center" if inside else "top center",
-            "textfont": {"color": INK, "size": 11 if few else 9, "shadow": "auto"},
-            "hovertext": [station.id for station in stations],
-            "hoverinfo": "text",
-            "marker": {
-                "size": 28 if inside else 16 if few else 7,
-                "color": "white",
-                "line": {
-                    "color": [INK if station.major else GREY for station in stations],
-                    "width": 2 if few else 1,
-                },
-            },
-            "showlegend": False,
-            "cliponaxis": False,
-            "zorder": 2,
-        }
+        ring = {"color": [INK if s.major else GREY for s in stations], "width": 2 if few else 1}
+        return marks(
+            [_rounded(self._points[station.id]) for station in stations],
+            [station.id for station in stations],
+            mode="markers+text" if len(stations) <= _MOST_NAMES else "markers",
+            text=[short(station.id) for station in stations],
+            textposition="middle center" if inside else "top center",
+            textfont={"color": INK, "size": 11 if few else 9, "shadow": "auto"},
+            marker={"size": 28 if inside else 16 if few else 7, "color": "white", "line": ring},
+            cliponaxis=False,
+            zorder=2,
+        )
+
+
+def _rounded(point: Point) -> Spot:
+    return round(point.real, 1), round(point.imag, 1)
 
 
 def _arranged(problem: NetworkDesignProblem) -> dict[str, Point]:
@@ -161,11 +135,11 @@ def _arranged(problem: NetworkDesignProblem) -> dict[str, Point]:
     # Turned so that its longest way lies across the page.
     points = {station: complex(x, y) for station, (x, y) in placed.items()}
     turn = cmath.rect(1, -cmath.phase(sum(point**2 for point in points.values())) / 2)
-    return {station: ((z * turn).real, (z * turn).imag) for station, z in points.items()}
+    return {station: point * turn for station, point in points.items()}
 
 
 def _fitted(points: dict[str, Point], height: float) -> dict[str, Point]:
-    xs, ys = [x for x, _ in points.values()], [y for _, y in points.values()]
-    left, bottom = min(xs), min(ys)
-    size = max((max(xs) - left) / _WIDTH, (max(ys) - bottom) / height) or 1
-    return {name: ((x - left) / size, (y - bottom) / size) for name, (x, y) in points.items()}
+    xs, ys = [p.real for p in points.values()], [p.imag for p in points.values()]
+    corner = complex(min(xs), min(ys))
+    size = max((max(xs) - corner.real) / _WIDTH, (max(ys) - corner.imag) / height) or 1
+    return {name: (point - corner) / size for name, point in points.items()}

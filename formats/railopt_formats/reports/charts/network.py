@@ -4,12 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 from railopt import Solution
 from railopt.kinds.network_design import NetworkDesignProblem, Route
 from railopt.plugin import Chart, counted, format_number
-from railopt_formats.reports.charts.drawing import MOST_VIEWS, Trace, left_out, shares, short
+from railopt_formats.reports.charts.drawing import MOST_VIEWS, left_out, shares, short
 from railopt_formats.reports.charts.maps import Map, Stroke
+from railopt_formats.reports.charts.traces import Trace
 from railopt_formats.reports.style import BLUE, PALETTE, RAMP
 
 _COSTS = {
@@ -54,15 +56,7 @@ def _maps(problem: NetworkDesignProblem, solution: Solution) -> Iterator[Chart]:
         ("frequency", "Vehicles on each link", f"Vehicles {period}, on all routes together"),
         ("passengers", "Passengers on each link", f"Passengers {period}, both ways together"),
     ):
-        amounts = [
-            Stroke(
-                *(link["from"], link["to"], link[column]),
-                f"{link['from']} to {link['to']}\nRoutes {short(', '.join(link['routes']))}\n"
-                f"{counted(link['frequency'], 'vehicle')}, "
-                f"{counted(link['passengers'], 'passenger')}",
-            )
-            for link in links
-        ]
+        amounts = [Stroke(row["from"], row["to"], row[column], _link_note(row)) for row in links]
         yield ground.chart(view, f"{unit}.", _by_amount(ground, amounts))
     shown = min(MOST_VIEWS, _MOST_LINKS_DRAWN // len(problem.links)) if len(routes) > 1 else 0
     colours = cycle(PALETTE if len(routes) <= len(PALETTE) else [BLUE])
@@ -71,6 +65,13 @@ def _maps(problem: NetworkDesignProblem, solution: Solution) -> Iterator[Chart]:
         caption += left_out(shown, len(routes), "routes")
         traces = _route(ground, route, strokes[route.id], colour, max(route.service))
         yield ground.chart(f"Route {route.id}", caption, list(traces))
+
+
+def _link_note(link: Mapping[str, Any]) -> str:
+    return (
+        f"{link['from']} to {link['to']}\nRoutes {short(', '.join(link['routes']))}\n"
+        f"{counted(link['frequency'], 'vehicle')}, {counted(link['passengers'], 'passenger')}"
+    )
 
 
 def _strokes(solution: Solution) -> dict[str, list[Stroke]]:
@@ -113,7 +114,7 @@ def _route(
     for number, frequency in enumerate(sorted({stroke.amount for stroke in strokes})):
         alike = [stroke for stroke in strokes if stroke.amount == frequency]
         width = 2.5 + 4 * frequency / most if most > 1 else 4.5
-        yield {**ground.lines(alike, colour, width), **group, "showlegend": not number}
+        yield {**ground.lines(alike, color=colour, width=width), **group, "showlegend": not number}
     if route.loop:
         yield {**ground.arrows(strokes, colour), **group}
     yield {**ground.notes(strokes, colour if most > 1 else None), **group}
@@ -128,5 +129,6 @@ def _by_amount(ground: Map, strokes: Sequence[Stroke]) -> list[Trace]:
     for band, members in sorted(bands.items()):
         amounts = [round(stroke.amount, 0 if most >= 100 else 2) for stroke in members]
         name = " to ".join(map(format_number, sorted({min(amounts), max(amounts)})))
-        traces.append({**ground.lines(members, RAMP[band - 1], 0.5 + 1.6 * band), "name": name})
+        drawn = ground.lines(members, color=RAMP[band - 1], width=0.5 + 1.6 * band)
+        traces.append({**drawn, "name": name})
     return [*traces, ground.notes(strokes, None)]

@@ -5,7 +5,8 @@ from itertools import cycle
 
 from railopt import Comparison, Solution
 from railopt.plugin import Chart, close
-from railopt_formats.reports.charts.drawing import Trace, chart, row_axis
+from railopt_formats.reports.charts.drawing import chart, row_axis
+from railopt_formats.reports.charts.traces import Trace, labelled_bars
 from railopt_formats.reports.style import PALETTE
 
 _MOST_STEPS = 400
@@ -52,18 +53,13 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
 def _race(title: str, comparison: Comparison) -> Chart:
     """Where every value and bound is the same, only the times differ."""
     seconds = {name: solution.seconds for name, solution in comparison.solutions.items()}
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "x": list(seconds.values()),
-        "text": [f" {time:.2f} s" for time in seconds.values()],
-        "textposition": "outside",
-        "cliponaxis": False,
-        "hoverinfo": "skip",
-    }
+    bars = labelled_bars(list(seconds.values()), [f"{time:.2f} s" for time in seconds.values()])
     caption = "Only the times differ. They include loading each solver's libraries."
     return chart(
-        *(title, caption, [bars], "Time to finish"),
+        title,
+        caption,
+        [bars],
+        "Time to finish",
         height=80 + 34 * len(seconds),
         margin={"t": 8, "r": 60},
         xaxis={"title": {"text": "Seconds"}},

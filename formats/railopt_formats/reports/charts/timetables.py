@@ -9,8 +9,8 @@ from railopt import Solution
 from railopt.kinds.line_timing import LineTimingProblem
 from railopt.kinds.timetable import TimetablePlan, TimetableProblem
 from railopt.kinds.timetable.running import running_trips
-from railopt.plugin import Chart, counted, format_clock, format_number, parse_clock
-from railopt_formats.reports.charts.diagram import Run, diagram, ends
+from railopt.plugin import Chart, counted, format_number, parse_clock
+from railopt_formats.reports.charts.diagram import Run, diagram, line_name
 from railopt_formats.reports.charts.drawing import (
     HOUR,
     MOST_TRIPS,
@@ -19,11 +19,13 @@ from railopt_formats.reports.charts.drawing import (
     clock_axis,
     count_axis,
     left_out,
+    leg_note,
     moment,
     row_axis,
     short,
 )
 from railopt_formats.reports.charts.lines import lines
+from railopt_formats.reports.charts.traces import heatmap
 from railopt_formats.reports.style import BLUE, GREY
 
 _MOST_YARDS = 150
@@ -67,10 +69,7 @@ def _line_runs(problem: LineTimingProblem, solution: Solution) -> Iterator[Run]:
     starts = {train.id: train.origin for train in problem.trains}
     for (origin, depart, destination, arrive), trains in together.items():
         cars, name = sum(trains.values()), f"Train {' + '.join(trains)}"
-        note = (
-            f"{name}\n{origin} {format_clock(depart)} → {destination} {format_clock(arrive)}\n"
-            f"{counted(cars, 'car')}"
-        )
+        note = f"{name}\n{leg_note(origin, depart, destination, arrive)}\n{counted(cars, 'car')}"
         label = name if any(starts[train] == origin for train in trains) else ""
         yield Run(origin, depart, destination, arrive, cars, note, label)
 
@@ -83,23 +82,18 @@ def _waiting(problem: LineTimingProblem, solution: Solution) -> Iterator[Chart]:
     yards = [yard.id for yard in problem.yards[:_MOST_YARDS]]
     origins, destinations = yards[:-1], yards[1:]
     hours = [[waits.get((origin, end)) for end in destinations] for origin in origins]
-    grid = {
-        "type": "heatmap",
-        "z": hours,
-        "text": [["" if wait is None else f"{wait:.1f}" for wait in row] for row in hours],
-        "texttemplate": "%{text}" if len(yards) <= 25 else "",
-        "textfont": {"size": 12},
-        "hovertemplate": "%{y} → %{x}: %{z:.2f} hours<extra></extra>",
-        "hoverongaps": False,
-        "autocolorscale": True,
-        "zmin": 0,
-        "zmax": max(wait or 0 for wait in waits.values()),
-        "xgap": 2,
-        "ygap": 2,
-    }
+    grid = heatmap(
+        hours,
+        [["" if wait is None else f"{wait:.1f}" for wait in row] for row in hours],
+        hovertemplate="%{y} → %{x}: %{z:.2f} hours<extra></extra>",
+        autocolorscale=True,
+        zmax=max(wait or 0 for wait in waits.values()),
+    )
     caption = "The hours that a car waits on average, at its origin and where it changes trains."
     yield chart(
-        *("Mean wait", caption + left_out(len(yards), len(problem.yards), "yards"), [grid]),
+        "Mean wait",
+        caption + left_out(len(yards), len(problem.yards), "yards"),
+        [grid],
         height=min(900, 90 + 34 * len(origins)),
         xaxis={
             "title": {"text": "To"},
@@ -125,7 +119,7 @@ def _service_diagrams(problem: TimetableProblem, plan: TimetablePlan) -> Iterato
             depart, arrive = trip.departures[leg] * HOUR, trip.arrivals[leg + 1] * HOUR
             note = (
                 f"{trip.trip.id}: {trip.service.id}, by {trip.vehicle.id}\n"
-                f"{stops[leg]} {format_clock(depart)} → {stops[leg + 1]} {format_clock(arrive)}\n"
+                f"{leg_note(stops[leg], depart, stops[leg + 1], arrive)}\n"
                 f"{load:,} of {counted(trip.vehicle.seats, 'seat')} taken; "
                 f"fare {format_number(trip.trip.fare)}"
             )
@@ -137,7 +131,7 @@ def _service_diagrams(problem: TimetableProblem, plan: TimetablePlan) -> Iterato
     caption += left_out(sum(len(line.legs) for line in found), len(runs), "legs")
     window = (0, max([problem.horizon_hours * HOUR, *(run.arrive for run in runs)]))
     for line in found:
-        view = ends(line.positions) if len(found) > 1 else ""
+        view = line_name(line.positions) if len(found) > 1 else ""
         members = [runs[leg] for leg in line.legs]
         yield diagram(caption, members, line.positions, window, "Travellers aboard", view)
 
@@ -170,10 +164,11 @@ def _travellers(problem: TimetableProblem, plan: TimetablePlan) -> Iterator[Char
     ]
     caption = f"Travellers by their preferred time, in bands of {counted(width // 60, 'minute')}."
     yield chart(
-        *("Who is carried", caption, bars),
+        "Who is carried",
+        caption,
+        bars,
         height=320,
         barmode="stack",
-        legend={"traceorder": "normal"},
         xaxis=clock_axis(0, math.ceil(end / width) * width),
         yaxis=count_axis("travellers", max((riding + staying).values())),
     )

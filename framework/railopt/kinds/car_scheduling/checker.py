@@ -55,9 +55,9 @@ def shipment_violations(
     possible = []
     for number, row in enumerate(trip_plans, 1):
         planned[row.shipment] += row.cars
-        if (shipment := shipments.get(row.shipment)) is None:
-            fault: Violation | None = Violation("unknown_id", "there is no such shipment")
-        elif whole and row.cars % 1:
+        shipment = shipments[row.shipment]
+        fault: Violation | None
+        if whole and row.cars % 1:
             fault = Violation("whole_cars", f"{row.cars:g} is not a whole number of cars")
         else:
             fault = trip_violation(timetable, shipment, row) or _lock_violation(shipment, row)

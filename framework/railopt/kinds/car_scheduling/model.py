@@ -1,6 +1,5 @@
 """The records of a car-scheduling problem and its plan. Segment pricing shares most of them."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from railopt import Problem
@@ -38,7 +37,7 @@ class Train:
 
     id: str = column("The train's name.", key=True)
     days: str = column(
-        "Y or N for each day of the week, from day 0: whether it starts on that day.",
+        "Y or N for each day of the week from day 0, as in YYYYYNN: whether it starts on that day.",
         default="YYYYYYY",
         pattern="^[YN]{7}$",
     )
@@ -106,7 +105,7 @@ class Shipment:
     locked_to: str | None = column("Where that train sets them off.", default=None, ref="yards")
 
 
-@dataclass(frozen=True)
+@record
 class CarSchedulingProblem(Problem):
     """Which trains should each freight car take?"""
 

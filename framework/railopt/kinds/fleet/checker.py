@@ -10,8 +10,8 @@ from railopt.plugin import Score, Violation, format_clock, round_up
 
 def violations(problem: FleetProblem, plan: FleetPlan) -> Iterator[Violation]:
     trips = {trip.id: trip for trip in problem.trips}
-    if unknown := list(_naming(trips, plan)):
-        yield from unknown
+    if misfits := list(_listing(trips, plan)):
+        yield from misfits
         return
     for consist in plan.trips:
         fewest, most = size_limits(problem, trips[consist.id])
@@ -36,20 +36,13 @@ def size_limits(problem: FleetProblem, trip: Trip) -> tuple[int, float]:
     return fewest, most
 
 
-def _naming(trips: Mapping[str, Trip], plan: FleetPlan) -> Iterator[Violation]:
+def _listing(trips: Mapping[str, Trip], plan: FleetPlan) -> Iterator[Violation]:
     listed = Counter(consist.id for consist in plan.trips)
     for name in trips:
         if listed[name] != 1:
             yield Violation(
                 "trip_listed", f"trip {name!r} is listed {listed[name]} times, not once"
             )
-    named = {
-        *listed,
-        *(c.from_trip for c in plan.connections),
-        *(c.to_trip for c in plan.connections),
-    }
-    for name in sorted(named - trips.keys()):
-        yield Violation("unknown_trip", f"the problem has no trip {name!r}")
 
 
 def _is_turn(first: Trip, second: Trip, connection: Connection) -> bool:

@@ -6,11 +6,13 @@ from operator import attrgetter
 
 from railopt.kinds.fleet.model import MOST_CARS, FleetProblem
 from railopt.kinds.fleet.words import station_names, vehicles
-from railopt.plugin import Flaw, suggest
+from railopt.plugin import Flaw, counted, suggest
 
 # A station is lopsided if it gains or loses this many cars, and this share of those it sees.
 LOPSIDED_CARS = 5
 LOPSIDED_SHARE = 0.25
+# An arrival less than this before the departure is more often a slip than a night train.
+OVERNIGHT_SECONDS = 12 * 3600
 
 
 def flaws(problem: FleetProblem) -> Iterator[Flaw]:
@@ -54,6 +56,13 @@ def doubts(problem: FleetProblem) -> Iterator[str]:
                     f"{first!r} and {name!r} differ only in case or spacing, but count as "
                     f"separate {column}s; if they are one, spell them alike"
                 )
+    if not problem.trips:
+        yield "there are no trips"
+    if long := [t.id for t in problem.trips if 0 < t.depart - t.arrive < OVERNIGHT_SECONDS]:
+        yield (
+            f"{counted(len(long), 'trip')}, such as {long[0]!r}, would take over 12 hours to "
+            "arrive on the next day; use a 24-hour clock, or write hours past 24 if that is meant"
+        )
     if not problem.repeat and not problem.empty_moves:
         yield from _lopsided(problem)
 

@@ -36,11 +36,11 @@ def score(problem: LineTimingProblem, plan: LineTimingPlan) -> Score:
 def _listing_violations(problem: LineTimingProblem, plan: LineTimingPlan) -> Iterator[Violation]:
     listed = [train.id for train in problem.trains]
     timed = Counter(train.id for train in plan.trains)
-    for name in sorted(timed.keys() - set(listed)):
-        yield Violation("unknown_train", f"the problem has no train {name}")
     for name in listed:
         if timed[name] != 1:
-            yield Violation("each_train_once", f"{name} is timed {timed[name]} times")
+            yield Violation(
+                "train_listed", f"train {name!r} is listed {timed[name]} times, not once"
+            )
     if not problem.reorder and timed == Counter(listed) and list(timed) != listed:
         yield Violation("listed_order", "the trains are not in the problem's order; set reorder")
 

@@ -25,14 +25,8 @@ def _route_violations(
 ) -> Iterator[Violation]:
     major = {station.id: station.major for station in problem.stations}
     links = links_by_ends(problem)
-    for name, count in Counter(route.id for route in plan.routes).items():
-        if count > 1:
-            yield Violation("route-id", f"{count} routes are called {name!r}")
     for route in plan.routes:
         name, stops = f"route {route.id!r}", route.stops
-        if unknown := [stop for stop in stops if stop not in major]:
-            yield Violation("station", f"{name} stops at {unknown[0]!r}, which is not a station")
-            continue
         if len(stops) < problem.min_stops or len(stops) > (problem.max_stops or len(stops)):
             allowed = f"{problem.min_stops} to {problem.max_stops or 'any number'}"
             yield Violation("stops", f"{name} has {counted(len(stops), 'stop')}, not {allowed}")
@@ -88,9 +82,7 @@ def _journey_violations(service: Service) -> Iterator[Violation]:
             message = f"journey {number} needs a route, and one more station than it has routes"
             yield Violation("journey", message)
     for route, board, alight in service.riders():
-        if route not in service.routes:
-            yield Violation("ride", f"a journey takes route {route!r}, which is not in the plan")
-        elif service.ride(route, board, alight) is None:
+        if service.ride(route, board, alight) is None:
             yield Violation("ride", f"route {route!r} has no ride from {board!r} to {alight!r}")
 
 

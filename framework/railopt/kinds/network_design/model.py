@@ -1,6 +1,5 @@
 """The problem and the plan: stations, links and demand; routes and journeys."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from railopt import Problem
@@ -34,7 +33,7 @@ class Demand:
     passengers: float = column("In a period. Rows for the same pair add up.", minimum=0)
 
 
-@dataclass(frozen=True)
+@record
 class NetworkDesignProblem(Problem):
     """Which guideways, routes and frequencies carry the demand at the least cost?"""
 

@@ -45,9 +45,7 @@ def violations(problem: SegmentPricingProblem, plan: SegmentPricingPlan) -> Iter
     possible = []
     for number, offer in enumerate(plan.offers, 1):
         offered[offer.forecast] += offer.cars
-        if (forecast := forecasts.get(offer.forecast)) is None:
-            yield Violation("unknown_id", f"offer {number}: there is no forecast {offer.forecast}")
-        elif fault := shipping.trip_violation(timetable, forecast, offer):
+        if fault := shipping.trip_violation(timetable, forecasts[offer.forecast], offer):
             yield Violation(fault.rule, f"offer {number} ({offer.forecast}): {fault.message}")
         else:
             possible.append(offer)

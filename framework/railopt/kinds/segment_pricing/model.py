@@ -1,6 +1,5 @@
 """The records of a segment-pricing problem and its plan."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from railopt import Problem
@@ -52,7 +51,7 @@ class Forecast:
     )
 
 
-@dataclass(frozen=True)
+@record
 class SegmentPricingProblem(Problem):
     """What is a slot on a train worth?"""
 

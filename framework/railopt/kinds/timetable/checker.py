@@ -13,9 +13,6 @@ ROUNDING = 1e-9
 
 
 def violations(problem: TimetableProblem, plan: TimetablePlan) -> Iterator[Violation]:
-    if unknown := list(_ids(problem, plan)):
-        yield from unknown
-        return
     trips = running_trips(problem, plan)
     yield from _departures(problem, plan)
     yield from _vehicles(problem, trips)
@@ -49,21 +46,6 @@ def score(problem: TimetableProblem, plan: TimetablePlan) -> Score:
             "vehicles": len({trip.vehicle.id for trip in trips}),
         },
     )
-
-
-def _ids(problem: TimetableProblem, plan: TimetablePlan) -> Iterator[Violation]:
-    trips = Counter(trip.id for trip in plan.trips)
-    for name, times in trips.items():
-        if times > 1:
-            yield Violation("duplicate", f"{times} trips are called {name!r}")
-    for noun, named, known in (
-        ("vehicle", [trip.vehicle for trip in plan.trips], {v.id for v in problem.vehicles}),
-        ("service", [trip.service for trip in plan.trips], {s.id for s in problem.services}),
-        ("traveller", [b.traveller for b in plan.boardings], {t.id for t in problem.travellers}),
-        ("trip", [b.trip for b in plan.boardings], set(trips)),
-    ):
-        for name in sorted(set(named) - known):
-            yield Violation("unknown", f"there is no {noun} {name!r}")
 
 
 def _departures(problem: TimetableProblem, plan: TimetablePlan) -> Iterator[Violation]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 
 from railopt.kinds.timetable.model import Service, TimetableProblem
-from railopt.plugin import Flaw, counted
+from railopt.plugin import Flaw, counted, format_clock
 
 MOST_HOURS = 10_000
 MOST_STOPS = 200
@@ -37,6 +37,12 @@ def doubts(problem: TimetableProblem) -> Iterator[str]:
             f"no service takes {counted(sum(t.count for t in stranded), 'traveller')} all the way, "
             f"such as {first.id!r} from {first.origin!r} to {first.destination!r}; "
             "travellers do not change trips"
+        )
+    late = sum(t.count for t in problem.travellers if t.preferred > problem.horizon_hours * 3600)
+    if late > sum(t.count for t in problem.travellers) / 2:
+        yield (
+            f"most travellers prefer a time after {format_clock(problem.horizon_hours * 3600)}, "
+            "when the last trip has left; the horizon starts at 00:00, so raise horizon_hours"
         )
 
 

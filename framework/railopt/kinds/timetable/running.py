@@ -59,7 +59,7 @@ class RunningTrip:
 
 
 def running_trips(problem: TimetableProblem, plan: TimetablePlan) -> list[RunningTrip]:
-    """The trips of a plan whose ids are all known, in order of departure."""
+    """A plan's trips, in order of departure."""
     vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
     services = {service.id: service for service in problem.services}
     travellers = {traveller.id: traveller for traveller in problem.travellers}

@@ -5,9 +5,10 @@ from collections import deque
 import numpy as np
 
 from railopt.kinds.fleet import FleetPlan
+from railopt.toolkit.arrays import Ints
 from railopt.toolkit.bulk import uncollected
 from railopt.toolkit.fleet.network import DEPOT, Network
-from railopt.toolkit.fleet.schedule import NO_DIRECTION, Ints, make_plan
+from railopt.toolkit.fleet.schedule import NO_DIRECTION, make_plan
 
 #: So many cars, and the trip that they came on.
 Cut = tuple[int, int]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railopt.toolkit.fleet.schedule import Ints
+from railopt.toolkit.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from railopt import InputError
+from railopt.toolkit.arrays import Floats, Ints
 from railopt.toolkit.fleet.lines import Lines
 from railopt.toolkit.fleet.objective import rank_weights
-from railopt.toolkit.fleet.schedule import NO_DIRECTION, UNLIMITED, Floats, Ints, Schedule
+from railopt.toolkit.fleet.schedule import NO_DIRECTION, UNLIMITED, Schedule
 
 MOST_EMPTY_ARCS = 20_000_000
 

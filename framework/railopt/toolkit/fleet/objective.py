@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railopt.kinds.fleet import FleetProblem
-from railopt.toolkit.fleet.schedule import Floats, Ints
+from railopt.toolkit.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

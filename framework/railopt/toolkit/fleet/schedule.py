@@ -6,13 +6,10 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railopt.kinds.fleet import Connection, Consist, FleetPlan, FleetProblem
+from railopt.toolkit.arrays import Floats, Ints, ints
 from railopt.toolkit.bulk import make_records
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 UNLIMITED = 2**60
 NO_DIRECTION = -1
@@ -45,11 +42,11 @@ def read_schedule(problem: FleetProblem) -> Schedule:
     trips = problem.trips
     places: dict[tuple[str | None, str], int] = {}
     directions: dict[str | None, int] = {None: NO_DIRECTION}
-    origin = _ints(places.setdefault((t.pool, t.origin), len(places)) for t in trips)
-    destination = _ints(places.setdefault((t.pool, t.destination), len(places)) for t in trips)
+    origin = ints(places.setdefault((t.pool, t.origin), len(places)) for t in trips)
+    destination = ints(places.setdefault((t.pool, t.destination), len(places)) for t in trips)
     own = {s.id: s.turnaround_minutes for s in problem.stations if s.turnaround_minutes is not None}
-    turnaround = _ints(round(60 * own.get(s, problem.turnaround_minutes)) for _, s in places)
-    arrive = _ints(trip.end for trip in trips)
+    turnaround = ints(round(60 * own.get(s, problem.turnaround_minutes)) for _, s in places)
+    arrive = ints(trip.end for trip in trips)
     turned = arrive + turnaround[destination]
     longest_move = max((round(60 * move.minutes) for move in problem.empty_moves), default=0)
     endless = int(turned.max(initial=0)) + longest_move + 1
@@ -59,8 +56,8 @@ def read_schedule(problem: FleetProblem) -> Schedule:
         places=list(places),
         origin=origin,
         destination=destination,
-        direction=_ints(directions.setdefault(t.direction, len(directions) - 1) for t in trips),
-        depart=_ints(trip.depart for trip in trips),
+        direction=ints(directions.setdefault(t.direction, len(directions) - 1) for t in trips),
+        depart=ints(trip.depart for trip in trips),
         arrive=arrive,
         turned=turned,
         fewest=fewest,
@@ -71,13 +68,9 @@ def read_schedule(problem: FleetProblem) -> Schedule:
     )
 
 
-def _ints(values: Iterable[int]) -> Ints:
-    return np.fromiter(values, dtype=np.int64)
-
-
 def _size_limits(problem: FleetProblem) -> tuple[Ints, Ints]:
-    fewest = _ints(trip.min_cars for trip in problem.trips)
-    most = _ints(UNLIMITED if t.max_cars is None else t.max_cars for t in problem.trips)
+    fewest = ints(trip.min_cars for trip in problem.trips)
+    most = ints(UNLIMITED if t.max_cars is None else t.max_cars for t in problem.trips)
     if problem.seats_per_car:
         counted = [row for row, trip in enumerate(problem.trips) if trip.passengers is not None]
         passengers = np.array([problem.trips[row].passengers for row in counted], dtype=np.float64)
@@ -114,14 +107,14 @@ def make_plan(
     schedule: Schedule, cars: Iterable[int], handovers: Mapping[tuple[int, int], int]
 ) -> FleetPlan:
     """The plan in which so many cars go from one trip to another, each as soon as it can."""
-    first, second = _ints(chain.from_iterable(handovers)).reshape(-1, 2).T
+    first, second = ints(chain.from_iterable(handovers)).reshape(-1, 2).T
     here, there = schedule.destination[first], schedule.origin[second]
     empty = here != there
     direction = schedule.direction[first]
     goes_on = ~empty & (direction != NO_DIRECTION) & (direction == schedule.direction[second])
     ready = np.where(goes_on, schedule.arrive[first], schedule.turned[first])
     pairs = zip(here[empty].tolist(), there[empty].tolist(), strict=True)
-    ready[empty] += _ints(schedule.moves[a][b][0] for a, b in pairs)
+    ready[empty] += ints(schedule.moves[a][b][0] for a, b in pairs)
     periods = -((schedule.depart[second] - ready) // schedule.period)
     names = [trip.id for trip in schedule.problem.trips]
     connections = {

@@ -12,7 +12,7 @@ from railopt.toolkit.freight.demands import NEVER, Demands
 from railopt.toolkit.freight.diagnosis import costless, diagnose
 from railopt.toolkit.freight.limits import FORECAST, SHIPMENT, booking_limit
 from railopt.toolkit.freight.loading import load_in_order
-from railopt.toolkit.freight.network import FreightProblem, Names, Network
+from railopt.toolkit.freight.network import DAY, FreightProblem, Names, Network
 from railopt.toolkit.freight.plans import (
     FreightPlan,
     read_plan,

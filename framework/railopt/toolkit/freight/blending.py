@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.arrays import Flag, Floats, Ints
 from railopt.toolkit.freight.loading import load_in_order
 from railopt.toolkit.freight.railroad import Railroad
 from railopt.toolkit.freight.trips import (

@@ -12,8 +12,7 @@ import numpy as np
 
 from railopt.kinds.car_scheduling import Shipment
 from railopt.kinds.segment_pricing import Forecast
-from railopt.toolkit.compiled import Bools, Floats, Ints
-from railopt.toolkit.freight.arrays import floats, ints
+from railopt.toolkit.arrays import Bools, Floats, Ints, floats, ints
 from railopt.toolkit.freight.limits import FORECAST, SHIPMENT
 from railopt.toolkit.freight.network import DAY, HOUR, Names, Network, first_rides
 

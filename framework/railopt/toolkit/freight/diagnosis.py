@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from railopt.plugin import counted, format_clock
-from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.arrays import NO_STOP, Flag, Floats, Ints
 from railopt.toolkit.freight.demands import Demands
 from railopt.toolkit.freight.limits import SHIPMENT
 from railopt.toolkit.freight.network import Network
 from railopt.toolkit.freight.railroad import Railroad
-from railopt.toolkit.freight.routing import NO_STOP, best_trips, lagrangian_bound
+from railopt.toolkit.freight.routing import best_trips, lagrangian_bound
 
 MOST_NAMED = 10
 #: Searches to spend on ridding a proof of the segments that it can do without.

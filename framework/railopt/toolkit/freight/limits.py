@@ -8,7 +8,7 @@ import numpy as np
 
 from railopt.kinds.car_scheduling import CarSchedulingProblem, Stop
 from railopt.kinds.segment_pricing import BookedStop, SegmentPricingProblem
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 
 #: The two sides of demand, which weigh differently on a segment that has a booking limit.
 SHIPMENT, FORECAST = 0, 1

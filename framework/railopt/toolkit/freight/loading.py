@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
+from railopt.toolkit.arrays import NO_STOP, Flag, Floats, Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.freight.demands import Demands
 from railopt.toolkit.freight.limits import FORECAST, SHIPMENT
 from railopt.toolkit.freight.network import Network
 from railopt.toolkit.freight.railroad import Railroad
-from railopt.toolkit.freight.routing import NO_STOP, best_trips
+from railopt.toolkit.freight.routing import best_trips
 from railopt.toolkit.freight.search import Search, append, best_trip, new_search, trip_terms
 from railopt.toolkit.freight.tolls import ride_tolls, update_tolls
 from railopt.toolkit.freight.trips import Trips, make_trips

@@ -14,8 +14,7 @@ import numpy as np
 
 from railopt.kinds.car_scheduling import CarSchedulingProblem, Stop
 from railopt.kinds.segment_pricing import SegmentPricingProblem
-from railopt.toolkit.compiled import Bools, Floats, Ints
-from railopt.toolkit.freight.arrays import floats, grouped, ints, owners, ranges
+from railopt.toolkit.arrays import Bools, Floats, Ints, floats, grouped, ints, owners, ranges
 from railopt.toolkit.freight.limits import segment_limits
 
 FreightProblem = CarSchedulingProblem | SegmentPricingProblem

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 from railopt.toolkit.freight.railroad import Railroad
 from railopt.toolkit.freight.routing import lagrangian_bound
 

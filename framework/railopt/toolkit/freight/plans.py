@@ -6,9 +6,8 @@ import numpy as np
 
 from railopt.kinds.car_scheduling import CarSchedulingPlan, Price, TripPlan
 from railopt.kinds.segment_pricing import Offer, SegmentPricingPlan
+from railopt.toolkit.arrays import Bools, Floats, Ints, floats, ints, owners, starts
 from railopt.toolkit.bulk import uncollected
-from railopt.toolkit.compiled import Bools, Floats, Ints
-from railopt.toolkit.freight.arrays import floats, ints, owners, starts
 from railopt.toolkit.freight.railroad import Railroad
 from railopt.toolkit.freight.trips import Trips, make_trips, pick_trips
 

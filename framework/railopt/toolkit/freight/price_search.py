@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag, Floats
+from railopt.toolkit.arrays import Flag, Floats
 from railopt.toolkit.freight.blending import NO_FLOWS, Flows, joined, merged
 from railopt.toolkit.freight.penalties import sure_bound
 from railopt.toolkit.freight.railroad import Railroad

@@ -8,11 +8,11 @@ import numpy as np
 
 from railopt.kinds.car_scheduling import Shipment
 from railopt.kinds.segment_pricing import Forecast, SegmentPricingProblem
-from railopt.toolkit.compiled import Flag, Floats
+from railopt.toolkit.arrays import NO_STOP, Flag, Floats
 from railopt.toolkit.freight.demands import Demands, build_demands
 from railopt.toolkit.freight.limits import FORECAST
 from railopt.toolkit.freight.network import FreightProblem, Names, Network, build_network
-from railopt.toolkit.freight.routing import NO_STOP, best_trips
+from railopt.toolkit.freight.routing import best_trips
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,9 @@ def lay_out(problem: FreightProblem, threads: int = 1, stop: Flag = NO_STOP) -> 
     """Once `stop` is set, the forecasts' base deliveries may be missing: return at once."""
     network, names = build_network(problem)
     forecasts = problem.forecasts if isinstance(problem, SegmentPricingProblem) else ()
-    demands = build_demands(network, names, problem.shipments, forecasts)
-    if forecasts:
-        _set_base_deliveries(network, demands, threads, stop)
     pricing = isinstance(problem, SegmentPricingProblem)
-    return Railroad(network, names, demands, problem.shipments, forecasts, pricing)
+    empty = Railroad(network, names, build_demands(network, names, (), ()), (), (), pricing)
+    return empty.carrying(problem.shipments, forecasts, threads, stop)
 
 
 def _set_base_deliveries(network: Network, demands: Demands, threads: int, stop: Flag) -> None:

@@ -5,15 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.arrays import NO_STOP, Flag, Floats, Ints
 from railopt.toolkit.freight.demands import Demands
 from railopt.toolkit.freight.limits import FORECAST, SHIPMENT
 from railopt.toolkit.freight.network import Network
 from railopt.toolkit.freight.search import new_search, search_many
 from railopt.toolkit.freight.tolls import ride_tolls
 from railopt.toolkit.freight.trips import Trips, join_trips, make_trips
-
-NO_STOP: Flag = np.zeros(1, dtype=np.uint8)
 
 #: Demands times rides: below this, starting a thread takes longer than the search.
 WORTH_A_THREAD = 1_000_000

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Bools, Flag, Floats, Ints, kernel
+from railopt.toolkit.arrays import Bools, Flag, Floats, Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.freight.demands import Demands
 from railopt.toolkit.freight.limits import FORECAST
 from railopt.toolkit.freight.network import Network

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from railopt.plugin import Outcome, Run
-from railopt.toolkit.compiled import Floats, stop_flag
+from railopt.toolkit.arrays import Floats
+from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.freight.blending import NO_FLOWS, Flows
 from railopt.toolkit.freight.diagnosis import diagnose
 from railopt.toolkit.freight.penalties import sure_bound, with_penalties

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, kernel
+from railopt.toolkit.arrays import Floats
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.freight.network import Network
 
 

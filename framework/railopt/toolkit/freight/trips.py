@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints, kernel
-from railopt.toolkit.freight.arrays import ints, owners, ranges, starts
+from railopt.toolkit.arrays import Floats, Ints, ints, owners, ranges, starts
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.freight.demands import Demands
 from railopt.toolkit.freight.network import Network
 from railopt.toolkit.freight.search import trip_terms

@@ -2,21 +2,19 @@
 
 import numpy as np
 
-from railopt.toolkit.compiled import Flag
+from railopt.toolkit.arrays import Flag
 from railopt.toolkit.line_timing.structure import Structure
-from railopt.toolkit.line_timing.timing import Timing, local_minimum, parts
-
-_ROUNDING = 1e-13
+from railopt.toolkit.line_timing.timing import ROUNDING, Timing, local_minimum, parts
 
 
 def is_convex(structure: Structure) -> bool:
-    return _dip(structure) <= _ROUNDING
+    return _dip(structure) <= ROUNDING
 
 
 def order_bound(timing: Timing, yards: int, stop: Flag) -> float:
     """A waiting that no timing of this order beats. A convex quadratic's minimum meets it."""
     dip = _dip(timing.structure)
-    if dip > _ROUNDING:
+    if dip > ROUNDING:
         timing = local_minimum(_convex_below(timing.structure), timing.times, stop)
         dip = _dip(timing.structure)
     structure, rules = timing.structure, timing.structure.rules

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Bools, Flag, Floats, Ints, kernel
+from railopt.toolkit.arrays import Bools, Flag, Floats, Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.line_timing.structure import Rules, Structure
 
 #: A gradient this small is rounding: the line's units make the largest possible one 1.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.kinds.line_timing import LineTimingProblem
-from railopt.toolkit.compiled import Floats, Ints
+from railopt.toolkit.arrays import Floats, Ints
 
 
 class Line(NamedTuple):

@@ -7,7 +7,8 @@ its earliest arrival. A departure is not worth taking if the next one arrives as
 
 import numpy as np
 
-from railopt.toolkit.compiled import Ints, kernel
+from railopt.toolkit.arrays import Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.line_timing.line import Line
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints, kernel
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.line_timing.line import Line
 from railopt.toolkit.line_timing.sequences import begin, extend, next_turns
 

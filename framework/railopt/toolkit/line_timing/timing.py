@@ -7,12 +7,12 @@ import numpy as np
 
 from railopt.kinds.line_timing import LineTimingPlan, LineTimingProblem, TimedTrain
 from railopt.kinds.line_timing.model import INSTANT
-from railopt.toolkit.compiled import Flag, Floats, Ints
+from railopt.toolkit.arrays import Flag, Floats, Ints
 from railopt.toolkit.line_timing.descent import descend, groups
 from railopt.toolkit.line_timing.line import Line
 from railopt.toolkit.line_timing.structure import Structure, settle, structure_of
 
-_ROUNDING = 1e-13
+ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Timing:
     waiting: float
 
     def beats(self, other: "Timing") -> bool:
-        return self.waiting < other.waiting - _ROUNDING
+        return self.waiting < other.waiting - ROUNDING
 
 
 def local_minimum(structure: Structure, start: Floats | None, stop: Flag) -> Timing:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railopt.kinds.timetable import Boarding, TimetablePlan, TimetableProblem, Traveller, Trip
-from railopt.toolkit.compiled import Floats, Ints
+from railopt.toolkit.arrays import Floats, Ints, ints
 
 #: Half of what the checker forgives, in hours and as a share of the fare.
 ROUNDING = 0.5e-9
@@ -106,7 +106,7 @@ def lay_out(problem: TimetableProblem) -> Grid:
         (traveller for traveller in problem.travellers if traveller.count),
         key=lambda traveller: (traveller.origin, traveller.destination, traveller.preferred),
     )
-    counts = _ints(traveller.count for traveller in travellers)
+    counts = ints(traveller.count for traveller in travellers)
     network = _network(problem, speeds, step_seconds / 3600)
     return Grid(problem, network, step_seconds, speeds, travellers, counts)
 
@@ -115,7 +115,7 @@ def _network(problem: TimetableProblem, speeds: Floats, step_hours: float) -> Ne
     services, vehicles = problem.services, problem.vehicles
     stations = {station.id: row for row, station in enumerate(problem.stations)}
     steps = math.ceil((problem.horizon_hours - 3 * ROUNDING) / step_hours)
-    destination = _ints(stations[service.stops[-1]] for service in services)
+    destination = ints(stations[service.stops[-1]] for service in services)
     length = np.array([sum(service.distances) for service in services], dtype=float)
     dwell = np.array([service.dwell_minutes * (len(service.stops) - 2) for service in services])
     turnaround = np.array([station.turnaround_minutes for station in problem.stations])
@@ -126,11 +126,11 @@ def _network(problem: TimetableProblem, speeds: Floats, step_hours: float) -> Ne
     return Network(
         steps=steps,
         stations=len(stations),
-        origin=_ints(stations[service.stops[0]] for service in services),
+        origin=ints(stations[service.stops[0]] for service in services),
         destination=destination,
-        speed=_ints(np.searchsorted(speeds, speed)),
-        seats=_ints(vehicle.seats for vehicle in vehicles),
-        start=_ints(ANYWHERE if v.start is None else stations[v.start] for v in vehicles),
+        speed=ints(np.searchsorted(speeds, speed)),
+        seats=ints(vehicle.seats for vehicle in vehicles),
+        start=ints(ANYWHERE if v.start is None else stations[v.start] for v in vehicles),
         cost=problem.cost_weight * np.outer(rates, length),
         busy=np.ceil(np.minimum((hours - ROUNDING) / step_hours, steps + 1)).astype(np.int64),
         # Unless fares count as income, a higher one loses riders and gains nothing.
@@ -138,7 +138,3 @@ def _network(problem: TimetableProblem, speeds: Floats, step_hours: float) -> Ne
         revenue_weight=float(problem.revenue_weight),
         willingness_weight=float(problem.willingness_weight),
     )
-
-
-def _ints(values: Iterable[int]) -> Ints:
-    return np.fromiter(values, dtype=np.int64)

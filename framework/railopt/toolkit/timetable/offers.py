@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from railopt.kinds.timetable import Service
 from railopt.plugin import Declined
-from railopt.toolkit.compiled import Flag, Floats, Ints, kernel
+from railopt.toolkit.arrays import Flag, Floats, Ints
+from railopt.toolkit.compiled import kernel
 from railopt.toolkit.timetable.grid import ROUNDING, Grid, Network
 
 #: About a gigabyte.

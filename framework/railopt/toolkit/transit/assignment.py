@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 from railopt.toolkit.transit.revised import NO_LEG, Flows, RevisedNetwork
 
 # The price of doubling one leg's load, in multiples of what all passengers pay. The first nearly

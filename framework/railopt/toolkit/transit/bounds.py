@@ -5,7 +5,7 @@ from scipy.sparse import csgraph
 
 from railopt.kinds.network_design import NetworkDesignProblem
 from railopt.plugin import counted, format_number, slack
-from railopt.toolkit.compiled import Floats
+from railopt.toolkit.arrays import Floats
 from railopt.toolkit.transit.network import Network, distances, wait_costs
 
 

@@ -32,8 +32,7 @@ class Design:
     def faults(self) -> float:
         """How far it is from a valid plan, whose measure is 0. Each line is taken to be sound."""
         network, count = self.revised.network, len(self.revised.lines)
-        unserved = network.required.copy()
-        unserved[self.revised.tail[:-1]] = False
+        unserved = self.revised.unserved()
         miscount = max(0, network.min_routes - count, count - network.max_routes)
         overload = self.revised.excess(self.flows).sum() / (self.revised.demand.sum() or 1.0)
         return float(miscount + unserved.sum() + self.flows.stranded.sum() + overload)

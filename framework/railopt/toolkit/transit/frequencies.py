@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from railopt.toolkit.compiled import Floats, Ints
-from railopt.toolkit.lean import inner_kernel, lean_kernel
+from railopt.toolkit.arrays import Floats, Ints
+from railopt.toolkit.compiled import inner_kernel, lean_kernel
 from railopt.toolkit.transit.network import UNLIMITED, Line, Network
 from railopt.toolkit.transit.revised import Flows, RevisedNetwork
 
@@ -15,13 +15,13 @@ _FREE_FREQUENCY = 3600
 
 def refitted(revised: RevisedNetwork, flows: Flows) -> list[Line]:
     """The same lines, with the frequencies that suit these flows."""
-    waiting = revised.by_section(revised.waiting(flows))
-    peak = revised.by_section(revised.loads(flows), np.maximum)
+    waits = revised.by_line(revised.waiting(flows))
+    peaks = revised.by_line(revised.loads(flows), np.maximum)
     lines = []
-    for line, start, end in zip(revised.lines, revised.first, revised.first[1:], strict=False):
+    for line, waiting, peak in zip(revised.lines, waits, peaks, strict=True):
         minutes = np.array([revised.network.minutes[section] for section in line.sections])
-        fitted = np.zeros(end - start, dtype=np.int64)
-        fit_line(revised.network, line.loop, minutes, waiting[start:end], peak[start:end], fitted)
+        fitted = np.zeros(len(minutes), dtype=np.int64)
+        fit_line(revised.network, line.loop, minutes, waiting, peak, fitted)
         lines.append(line._replace(frequencies=tuple(fitted.tolist())))
     return lines
 
@@ -81,5 +81,9 @@ def best_frequency(network: Network, vehicle_cost: float, riders: float, load: f
 
 @inner_kernel
 def _service_cost(network: Network, vehicle_cost: float, riders: float, frequency: int) -> float:
-    wait_cost = min(network.headway_cost / frequency, network.most_wait_cost)
-    return vehicle_cost * frequency + riders * wait_cost
+    return vehicle_cost * frequency + riders * wait_cost(network, float(frequency))
+
+
+@inner_kernel
+def wait_cost(network: Network, frequency: float) -> float:
+    return min(network.headway_cost / frequency, network.most_wait_cost)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from railopt.kinds.network_design import NetworkDesignProblem, Route
-from railopt.toolkit.compiled import Bools, Floats, Ints
+from railopt.toolkit.arrays import Bools, Floats, Ints
 
 #: Stands for a limit that the problem does not set.
 UNLIMITED = 10**15
@@ -142,6 +142,12 @@ def distances(lengths: Floats) -> Floats:
 def wait_costs(network: Network, frequencies: Floats | Ints | int) -> Floats:
     costs = np.minimum(network.headway_cost / np.asarray(frequencies), network.most_wait_cost)
     return np.asarray(costs)
+
+
+def vehicle_costs(network: Network, line: Line) -> Floats:
+    """Of one more vehicle a period, by section."""
+    minutes = np.array([network.minutes[section] for section in line.sections])
+    return np.asarray(network.vehicle_cost * minutes * (1 if line.loop else 2))
 
 
 def lines_of(problem: NetworkDesignProblem, routes: Iterable[Route]) -> list[Line]:

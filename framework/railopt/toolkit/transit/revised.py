@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from railopt.toolkit.compiled import Bools, Floats, Ints
+from railopt.toolkit.arrays import Bools, Floats, Ints
 from railopt.toolkit.transit.network import Line, Network, wait_costs
 
 #: Pads the rows of `Flows.legs`. Arrays by leg end with a spare entry for it to index.
@@ -159,6 +159,16 @@ class RevisedNetwork:
         combined = np.zeros(self.first[-1])
         combine.at(combined, self.section[:-1], by_leg[:-1])
         return combined
+
+    def by_line(self, by_leg: Floats, combine: np.ufunc = np.add) -> list[Floats]:
+        """The same as `by_section`, cut into one array for each line."""
+        return np.split(self.by_section(by_leg, combine), self.first[1:])[:-1]
+
+    def unserved(self) -> Bools:
+        """The stations that need a line and have none."""
+        unserved = self.network.required.copy()
+        unserved[self.tail[:-1]] = False
+        return unserved
 
 
 def _legs(lines: Sequence[Line]) -> list[tuple[int, ...]]:

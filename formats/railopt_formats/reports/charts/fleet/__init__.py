@@ -9,7 +9,7 @@ from railopt import Solution
 from railopt.kinds.fleet import FleetPlan, FleetProblem, Trip
 from railopt.kinds.fleet.words import station_names, vehicles
 from railopt.plugin import Chart
-from railopt_formats.reports.charts.diagram import Run, diagram, ends
+from railopt_formats.reports.charts.diagram import Run, diagram, line_name
 from railopt_formats.reports.charts.drawing import MOST_TRIPS, MOST_VIEWS, left_out, whole_hours
 from railopt_formats.reports.charts.fleet import rotations, standing
 from railopt_formats.reports.charts.fleet.wording import (
@@ -17,6 +17,7 @@ from railopt_formats.reports.charts.fleet.wording import (
     natural,
     plural,
     route_name,
+    station_colours,
     trip_note,
 )
 from railopt_formats.reports.charts.lines import Point, lines
@@ -43,19 +44,23 @@ def _diagrams(problem: FleetProblem, plan: FleetPlan, names: Mapping[str, str]) 
     caption = "Each line is a trip, straight from its first stop to its last."
     caption += left_out(MOST_TRIPS - room, len(problem.trips), "trips")
     unit = f"{plural(problem).capitalize()} a trip"
+    colours = {names[stop]: colour for stop, colour in station_colours(problem, ()).items()}
     for route, positions, trips in found:
         runs = [
             Run(
-                *(names[trip.origin], trip.depart, names[trip.destination], trip.end),
-                cars[trip.id],
-                f"{trip_note(trip, names)}\n{vehicles(problem, cars[trip.id])}",
+                origin=names[trip.origin],
+                depart=trip.depart,
+                destination=names[trip.destination],
+                arrive=trip.end,
+                load=cars[trip.id],
+                note=f"{trip_note(trip, names)}\n{vehicles(problem, cars[trip.id])}",
             )
             for trip in trips
         ]
         window = whole_hours(min(r.depart for r in runs), max(r.arrive for r in runs))
         named = {names[station]: position for station, position in positions.items()}
-        view = ": ".join(filter(None, (route, ends(named)))) if len(found) > 1 else ""
-        yield diagram(caption, runs, named, window, unit, view)
+        view = ": ".join(filter(None, (route, line_name(named)))) if len(found) > 1 else ""
+        yield diagram(caption, runs, named, window, unit, view, colours)
 
 
 def _lines(

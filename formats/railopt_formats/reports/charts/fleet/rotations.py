@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple
 
 from railopt.kinds.fleet import EmptyMove, FleetPlan, FleetProblem, Trip, rotations
 from railopt.kinds.fleet.words import vehicles
@@ -11,7 +12,6 @@ from railopt_formats.reports.charts.drawing import (
     DAY,
     MOST_TRIPS,
     MOST_VIEWS,
-    Trace,
     chart,
     clock_axis,
     left_out,
@@ -28,6 +28,7 @@ from railopt_formats.reports.charts.fleet.wording import (
     station_colours,
     trip_note,
 )
+from railopt_formats.reports.charts.traces import Trace, row_bars
 from railopt_formats.reports.style import GREY, INK
 
 _PAGE_ROWS = 40
@@ -45,18 +46,7 @@ class _Duty(NamedTuple):
 
 def charts(problem: FleetProblem, plan: FleetPlan, names: Mapping[str, str]) -> Iterator[Chart]:
     duties = list(_duties(problem, plan))
-    by_route: dict[str, list[_Duty]] = defaultdict(list)
-    routed = len(duties) > _PAGE_ROWS and has_routes(problem)
-    for duty in duties:
-        main = Counter(route_name(trip) for trip, _ in duty.legs).most_common(1)[0][0]
-        by_route[f"Mostly on {main}" if routed else ""].append(duty)
-    views: list[tuple[str, Sequence[_Duty]]] = []
-    room = MOST_TRIPS
-    for route, members in sorted(by_route.items(), key=lambda item: natural(item[0])):
-        for part, rows in pages(members, _PAGE_ROWS, "rows" if route else "Rows"):
-            if room > 0 and len(views) < MOST_VIEWS:
-                views.append((", ".join(filter(None, (route, part))), rows))
-                room -= sum(len(row.legs) for row in rows)
+    views = list(islice(_views(problem, duties), MOST_VIEWS))
     caption = "Each row is the work of one rotation, and each bar a trip."
     if problem.repeat:
         caption += " A rotation that takes several periods to repeat has a row for each."
@@ -64,12 +54,15 @@ def charts(problem: FleetProblem, plan: FleetPlan, names: Mapping[str, str]) -> 
     for view, rows in views:
         calls = Counter(trip.destination for row in rows for trip, _ in row.legs)
         colours = station_colours(problem, [station for station, _ in calls.most_common()])
-        traces = [*_bars(rows, colours, names), *_empty_bars(rows, names)]
+        traces = [*_trip_bars(rows, colours, names), *_empty_bars(rows, names)]
         times = [(at, at + trip.end - trip.depart) for row in rows for trip, at in row.legs]
         times += [(at, at) for row in rows for _, at in row.moves]
         window = whole_hours(min(times)[0], max(end for _, end in times))
         yield chart(
-            *("Rotation chart", caption, traces, view),
+            "Rotation chart",
+            caption,
+            traces,
+            view,
             height=100 + (20 if len(rows) > 15 else 26) * len(rows),
             barmode="overlay",
             showlegend=True,
@@ -78,6 +71,22 @@ def charts(problem: FleetProblem, plan: FleetPlan, names: Mapping[str, str]) -> 
             xaxis=clock_axis(*window),
             yaxis=row_axis([row.label for row in rows]),
         )
+
+
+def _views(problem: FleetProblem, duties: list[_Duty]) -> Iterator[tuple[str, Sequence[_Duty]]]:
+    """Pages of rows with their names, route by route, until they hold enough trips."""
+    by_route: dict[str, list[_Duty]] = defaultdict(list)
+    routed = len(duties) > _PAGE_ROWS and has_routes(problem)
+    for duty in duties:
+        main = Counter(route_name(trip) for trip, _ in duty.legs).most_common(1)[0][0]
+        by_route[f"Mostly on {main}" if routed else ""].append(duty)
+    room = MOST_TRIPS
+    for route in sorted(by_route, key=natural):
+        for part, rows in pages(by_route[route], _PAGE_ROWS, "rows" if route else "Rows"):
+            yield ", ".join(filter(None, (route, part))), rows
+            room -= sum(len(row.legs) for row in rows)
+            if room <= 0:
+                return
 
 
 def _duties(problem: FleetProblem, plan: FleetPlan) -> Iterator[_Duty]:
@@ -106,21 +115,16 @@ def _duties(problem: FleetProblem, plan: FleetPlan) -> Iterator[_Duty]:
 def _empty_bars(rows: Sequence[_Duty], names: Mapping[str, str]) -> Iterator[Trace]:
     """The plan does not time an empty move; it is drawn as late as it can be."""
     if bars := [(row, *move) for row, duty in enumerate(rows) for move in duty.moves]:
-        yield {
-            "type": "bar",
-            "orientation": "h",
-            "name": "(empty move)",
-            "y": [row for row, _, _ in bars],
-            "base": [moment(depart) for _, _, depart in bars],
-            "x": [60_000 * move.minutes for _, move, _ in bars],
-            "width": 0.4,
-            "hovertext": [f"Empty: {names[m.origin]} → {names[m.destination]}" for _, m, _ in bars],
-            "hoverinfo": "text",
-            "marker": {"color": "white", "line": {"color": INK, "width": 1}},
-        }
+        yield _timed_bars(
+            [(row, depart, 60 * move.minutes) for row, move, depart in bars],
+            [f"Empty: {names[move.origin]} → {names[move.destination]}" for _, move, _ in bars],
+            name="(empty move)",
+            width=0.4,
+            marker={"color": "white", "line": {"color": INK, "width": 1}},
+        )
 
 
-def _bars(
+def _trip_bars(
     rows: Sequence[_Duty], colours: Mapping[str, str], names: Mapping[str, str]
 ) -> Iterator[Trace]:
     groups: dict[str | None, list[tuple[int, Trip, int]]] = {key: [] for key in (*colours, None)}
@@ -130,23 +134,28 @@ def _bars(
             groups[key].append((row, trip, depart))
     for station, bars in groups.items():
         if bars:
-            yield {
-                "type": "bar",
-                "orientation": "h",
-                "name": "elsewhere" if station is None else short(names[station]),
-                "y": [row for row, _, _ in bars],
-                "base": [moment(depart) for _, _, depart in bars],
-                "x": [1000 * (trip.end - trip.depart) for _, trip, _ in bars],
-                "width": 0.8,
-                "text": [trip.label or trip.id for _, trip, _ in bars],
-                "textposition": "inside",
-                "textangle": 0,
-                "insidetextanchor": "middle",
-                "textfont": {"size": 9},
-                "hovertext": [trip_note(trip, names) for _, trip, _ in bars],
-                "hoverinfo": "text",
-                "marker": {
-                    "color": GREY if station is None else colours[station],
-                    "line": {"color": "white", "width": 0.5},
-                },
-            }
+            colour = GREY if station is None else colours[station]
+            yield _timed_bars(
+                [(row, depart, trip.end - trip.depart) for row, trip, depart in bars],
+                [trip_note(trip, names) for _, trip, _ in bars],
+                name="elsewhere" if station is None else short(names[station]),
+                width=0.8,
+                text=[trip.label or trip.id for _, trip, _ in bars],
+                textposition="inside",
+                textangle=0,
+                insidetextanchor="middle",
+                textfont={"size": 9},
+                marker={"color": colour, "line": {"color": "white", "width": 0.5}},
+            )
+
+
+def _timed_bars(bars: Sequence[tuple[int, float, float]], notes: list[str], **more: Any) -> Trace:
+    """Each is a row, a start and a length in seconds. A date axis counts milliseconds."""
+    return row_bars(
+        [1000 * seconds for _, _, seconds in bars],
+        y=[row for row, _, _ in bars],
+        base=[moment(start) for _, start, _ in bars],
+        hovertext=notes,
+        hoverinfo="text",
+        **more,
+    )

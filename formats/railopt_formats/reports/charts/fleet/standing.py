@@ -1,5 +1,6 @@
 """How many cars stand at each station, through the period."""
 
+import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,7 +12,6 @@ from railopt.kinds.fleet.words import vehicles
 from railopt.plugin import Chart
 from railopt_formats.reports.charts.drawing import (
     MOST_VIEWS,
-    Trace,
     chart,
     clock_axis,
     count_axis,
@@ -21,6 +21,7 @@ from railopt_formats.reports.charts.drawing import (
     whole_hours,
 )
 from railopt_formats.reports.charts.fleet.wording import plural, station_colours
+from railopt_formats.reports.charts.traces import Trace
 from railopt_formats.reports.style import BLUE, GREY, INK
 
 _MOST_STEPS = 800
@@ -57,21 +58,11 @@ def charts(problem: FleetProblem, solution: Solution, names: Mapping[str, str]) 
         "line": {"color": INK, "width": 1.2, "dash": "dash"},
         "hoverinfo": "skip",
     }
-    layout = {
-        "xaxis": clock_axis(*window),
-        "hovermode": "x unified",
-        "legend": {"traceorder": "normal"},
-    }
+    layout = {"xaxis": clock_axis(*window), "hovermode": "x unified"}
     caption = f"The {noun} between the top of the stack and the dashed line are on the move."
     areas = [_area(*layer, times) for layer in layers]
-    yield chart(
-        title,
-        caption,
-        [*areas, whole_fleet],
-        "All stations",
-        yaxis=count_axis(noun, fleet),
-        **layout,
-    )
+    yaxis = count_axis(noun, fleet)
+    yield chart(title, caption, [*areas, whole_fleet], "All stations", yaxis=yaxis, **layout)
     caption = "Turning, waiting or stabled." + left_out(MOST_VIEWS, len(order), "stations")
     for station in sorted(order[:MOST_VIEWS], key=names.__getitem__):
         area = _area(names[station], BLUE, changes[station], _steps([changes[station]], window))
@@ -125,7 +116,7 @@ def _steps(changes: Sequence[Changes], window: tuple[float, float]) -> list[floa
     """The times of change or, of too many to draw, an even choice."""
     start, end = window
     times = sorted({start, *(time for each in changes for time in each if time < end)})
-    return [*times[:: -(-len(times) // _MOST_STEPS)], end]
+    return [*times[:: math.ceil(len(times) / _MOST_STEPS)], end]
 
 
 def _area(name: str, colour: str, changes: Changes, times: Sequence[float]) -> Trace:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from railopt.kinds.fleet import FleetProblem, Trip
 from railopt.kinds.fleet.words import vehicles
-from railopt.plugin import format_clock
+from railopt_formats.reports.charts.drawing import leg_note
 from railopt_formats.reports.style import PALETTE
 
 
@@ -31,11 +31,8 @@ def has_routes(problem: FleetProblem) -> bool:
 def route_name(trip: Trip) -> str:
     """``Route 7``, but ``Red Line``."""
     label = trip.label or ""
-    return (
-        f"Route {label}"
-        if len(label) <= 4 and label.isalnum() and not label[1:].islower()
-        else label
-    )
+    is_code = len(label) <= 4 and label.isalnum() and not label[1:].islower()
+    return f"Route {label}" if is_code else label
 
 
 def natural(name: str) -> str:
@@ -44,8 +41,5 @@ def natural(name: str) -> str:
 
 
 def trip_note(trip: Trip, names: Mapping[str, str]) -> str:
-    return (
-        f"{f'{trip.label} ({trip.id})' if trip.label else trip.id}\n"
-        f"{names[trip.origin]} {format_clock(trip.depart)} → "
-        f"{names[trip.destination]} {format_clock(trip.end)}"
-    )
+    name = f"{trip.label} ({trip.id})" if trip.label else trip.id
+    return f"{name}\n{leg_note(names[trip.origin], trip.depart, names[trip.destination], trip.end)}"

@@ -1,18 +1,28 @@
-"""Lists of lists as two arrays: part i of `items` is `items[start[i] : start[i + 1]]`."""
+"""Arrays as solvers use them. Nothing here needs numba.
 
+A list of lists is two arrays: part i of `items` is `items[start[i] : start[i + 1]]`.
+"""
+
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from railopt.toolkit.compiled import Floats, Ints
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+#: ``flag[0]`` turns to 1 when it is time for a kernel to return.
+Flag = NDArray[np.uint8]
+NO_STOP: Flag = np.zeros(1, dtype=np.uint8)
 
 
 def ints(values: Any) -> Ints:
-    return np.array(values, dtype=np.int64)
+    return np.array(list(values) if isinstance(values, Iterator) else values, dtype=np.int64)
 
 
 def floats(values: Any) -> Floats:
-    return np.array(values, dtype=np.float64)
+    return np.array(list(values) if isinstance(values, Iterator) else values, dtype=np.float64)
 
 
 def starts(lengths: Ints) -> Ints:

@@ -1,26 +1,34 @@
 """What a user may say where a file does not."""
 
-from dataclasses import dataclass
 from typing import Literal
 
-from railopt.plugin import column
+from railopt.plugin import column, record
 
 
-@dataclass(frozen=True)
+@record
 class TextOptions:
     encoding: str | None = column(
         "The encoding of files that are not Unicode, such as cp1250.", default=None
     )
 
 
-@dataclass(frozen=True)
+@record
 class TableOptions(TextOptions):
     decimal: Literal["point", "comma"] | None = column(
         "The decimal mark, where the numbers do not tell.", default=None
     )
 
+    @property
+    def decimal_mark(self) -> str | None:
+        return {"point": ".", "comma": ",", None: None}[self.decimal]
 
-@dataclass(frozen=True)
+
+@record
+class SheetOptions(TableOptions):
+    kind: str | None = column("The kind of problem, where the sheets do not tell.", default=None)
+
+
+@record
 class TntpOptions(TextOptions):
     minutes_per_time: float = column(
         "Minutes in a unit of free-flow time: 60 for hours.", default=1.0, exclusiveMinimum=0

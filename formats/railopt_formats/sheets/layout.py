@@ -1,11 +1,11 @@
-"""The parts of a solution's document that are not its plan's tables, as rows of a sheet."""
+"""The sheets that hold no table of a problem or a plan: their names, and their fields."""
 
 import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from railopt.plugin import Column, Kind, column, columns, record
-from railopt_formats.sheets.matching import settings_of
+from railopt_formats.records import settings_of
 
 #: The sheet that says what a problem is, and the one that says what a solution is.
 SETTINGS, SOLUTION = "settings", "solution"
@@ -27,7 +27,7 @@ class Head:
 
 
 @record
-class _Standing:
+class _Fields:
     status: str
     stopped_by: str
     objective: float
@@ -55,9 +55,9 @@ def fields(kind: Kind, names: Iterable[str]) -> list[Column]:
     """The fields of a solution's sheet. Metrics and details are whichever `names` has."""
     own = [dataclasses.replace(f, name=f"plan.{f.name}") for f in settings_of(kind.plan)]
     free = [name for name in names if name.startswith(("metrics.", "details."))]
-    anything = columns(_Standing)[-1]
+    (anything,) = (each for each in columns(_Fields) if each.type == "json")
     named = (dataclasses.replace(anything, name=name, attribute=name) for name in free)
-    return [*own, *named, *columns(Head), *columns(_Standing)]
+    return [*own, *named, *columns(Head), *columns(_Fields)]
 
 
 def flatten(document: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,17 +1,18 @@
 """One pass through the shipments. A car that is loaded is never moved again."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from railopt.kinds.car_scheduling import CarSchedulingProblem
 from railopt.plugin import Outcome, Run
 from railopt.toolkit import freight
-from railopt.toolkit.compiled import Ints, stop_flag
+from railopt.toolkit.arrays import Ints
+from railopt.toolkit.compiled import stop_flag
+from railopt_sequential import Options
 
 
-def solve(problem: CarSchedulingProblem, run: Run[Any], priority: str) -> Outcome:
+def solve(problem: CarSchedulingProblem, run: Run[Options]) -> Outcome:
     railroad, stop = freight.lay_out(problem), stop_flag(run)
     network, demands, free = railroad.network, railroad.demands, railroad.no_prices()
     wishes = freight.best_trips(network, demands, free, run.threads, stop)
@@ -21,7 +22,7 @@ def solve(problem: CarSchedulingProblem, run: Run[Any], priority: str) -> Outcom
     if bound == math.inf:
         return Outcome(infeasible=freight.diagnose(railroad, None, run.threads, stop))
 
-    order = _order(demands, priority)
+    order = _order(demands, run.options.priority)
     trips, cars = freight.load_in_order(
         railroad, order, free, run.threads, stop, favourites=wishes.trips
     )

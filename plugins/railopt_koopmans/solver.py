@@ -1,12 +1,14 @@
 """Koopmans' linear system, with restarts where its minimum may not be the only one."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from railopt.kinds.line_timing import LineTimingProblem
 from railopt.plugin import Outcome, Run, close
-from railopt.toolkit.compiled import Flag, stop_flag
+from railopt.toolkit.arrays import Flag
+from railopt.toolkit.compiled import stop_flag
 from railopt.toolkit.line_timing.bounds import is_convex, order_bound
 from railopt.toolkit.line_timing.line import Line, any_order_bound, car_hours, line_of, stranded
 from railopt.toolkit.line_timing.structure import structure_of
@@ -17,10 +19,10 @@ from railopt.toolkit.line_timing.timing import (
     local_minimum,
     plan_of,
 )
+from railopt.toolkit.reporting import Reporter
 from railopt_koopmans import Options
 from railopt_koopmans.reordering import shaken
 
-_REPORT_SECONDS = 0.5
 #: Restarts with `reorder` take these in turn: cool ones refine the order, and hot ones leave it.
 _HEATS = (0.02, 0.1, 0.05, 0.3)
 
@@ -38,7 +40,7 @@ def solve(problem: LineTimingProblem, run: Run[Options]) -> Outcome:
         bound = order_bound(best, len(problem.yards), stop)
         run.report(bound=bound * unit)
 
-    draw, reported = np.random.default_rng(run.seed), run.elapsed
+    draw, reporter = np.random.default_rng(run.seed), Reporter(run)
     for restart in _restarts(problem, run):
         if close(best.waiting * unit, bound * unit):
             break
@@ -48,11 +50,9 @@ def solve(problem: LineTimingProblem, run: Run[Options]) -> Outcome:
             found = _from_elsewhere(best, restart, draw, stop)
         if found.beats(best):
             best = found
-            if run.elapsed > reported + _REPORT_SECONDS or run.gap:
-                run.report(plan_of(problem, best))
-                reported = run.elapsed
+            reporter.offer(best.waiting * unit, partial(plan_of, problem, best))
     details |= findings(problem, best)
-    return Outcome(plan_of(problem, best), bound * unit, details=details)
+    return Outcome(reporter.unreported(), bound * unit, details=details)
 
 
 def _restarts(problem: LineTimingProblem, run: Run[Options]) -> Iterator[int]:

@@ -1,0 +1,49 @@
+"""Whose file is this: a problem's, a feed's, or a result that may be written over?"""
+
+from pathlib import Path
+
+from railopt import InputError
+from railopt.plugin import kinds
+from railopt_formats.records import tables_of
+from railopt_formats.sheets import layout
+from railopt_formats.sheets.matching import header_words, is_problem_table
+from railopt_formats.sheets.opening import open_sheets
+from railopt_formats.sheets.pages import SUMMARY
+
+_FEED_FILES = ("agency", "calendar", "calendar_dates", "routes", "stop_times", "stops", "trips")
+
+
+def holds_problem(path: Path) -> bool:
+    if path.is_dir():
+        is_result = (path / f"{SUMMARY}.csv").exists()
+        return not is_result and any(holds_problem(path / name) for name in _table_files())
+    if not path.is_file():
+        return False
+    try:
+        sheets = open_sheets(path, header_words(), None)
+        if sheets[0].label:  # a workbook
+            return sheets[0].name != SUMMARY
+        return sheets[0].name == layout.SETTINGS or is_problem_table(sheets[0])
+    except (InputError, IndexError):
+        return False
+
+
+def problem_folder(path: Path) -> Path | None:
+    """The folder of a file that is one table of the problem there, if that has settings."""
+    has_settings = (path.parent / f"{layout.SETTINGS}.csv").exists()
+    return path.parent if has_settings and path.name in _table_files() else None
+
+
+def _table_files() -> set[str]:
+    tables = {table.name for kind in kinds().values() for table in tables_of(kind.problem)}
+    return {f"{name}.csv" for name in (layout.SETTINGS, *tables)}
+
+
+def refuse_feed(path: Path) -> None:
+    """A feed's tables are like a problem's, and would draw errors that lead the wrong way."""
+    folder = path if path.is_dir() else path.parent
+    if path == folder or path.stem in _FEED_FILES:
+        if path.suffix == ".txt" and (folder / "stop_times.txt").exists():
+            raise InputError(f"{path}: is one file of a GTFS feed; name its folder, {folder}")
+        if (folder / "stop_times.csv").exists() and (folder / "routes.csv").exists():
+            raise InputError(f"{folder}: looks like a GTFS feed; rename its files to end in .txt")

@@ -1,0 +1,106 @@
+"""Writing Excel workbooks.
+
+openpyxl lays out the sheets and their headers. The rows are written here as XML, since its object
+for each cell takes ten times as long.
+"""
+
+import functools
+import io
+import math
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+
+from railopt import InputError, Problem
+from railopt.plugin import Result, replacing
+from railopt_formats.sheets.matching import LONGEST_NAME
+from railopt_formats.sheets.pages import Page, guide_page, pages_of
+from railopt_formats.sheets.sheet import MOST_WORKSHEET_ROWS, column_letters
+
+#: Excel's limit.
+_LONGEST_TEXT = 32_767
+#: The number format under which Excel keeps 007 and 25:30 as they are typed.
+_AS_TYPED = "@"
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def write(subject: Problem | Result, path: Path, _: Path | None) -> None:
+    pages = pages_of(subject)
+    if isinstance(subject, Problem):
+        pages.append(guide_page(subject))
+    for page in pages:
+        page.refuse_long_cells(_LONGEST_TEXT, path)
+        if len(page.rows) >= MOST_WORKSHEET_ROWS:
+            raise InputError(f"{path}: {page.name} has more rows than Excel allows; use a folder")
+    book, outline = openpyxl.Workbook(write_only=True), io.BytesIO()
+    styles = [_lay_out(book.create_sheet(page.name[:LONGEST_NAME]), page) for page in pages]
+    book.save(outline)
+    rows = {
+        worksheet.path.lstrip("/"): _rows(page, style)
+        for worksheet, page, style in zip(book.worksheets, pages, styles, strict=True)
+    }
+    content = io.BytesIO()
+    with (
+        zipfile.ZipFile(outline) as old,
+        zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as new,
+    ):
+        for part in old.namelist():
+            before, end, after = old.read(part).partition(b"</sheetData>")
+            new.writestr(part, b"".join((before, *rows.get(part, ()), end, after)))
+    with replacing(path) as stream:
+        stream.write(content.getbuffer())
+
+
+def _lay_out(worksheet: Any, page: Page) -> list[int]:
+    """Size the columns and add the header. Gives the style of the text in each column."""
+    as_typed = {i for i, f in enumerate(page.fields) if f.type in ("text", "clock") or f.is_list}
+    header, styles = [], []
+    for index, name in enumerate(page.header):
+        sample = [name, *(row[index] for row in page.rows[:200] if row[index] is not None)]
+        dimension = worksheet.column_dimensions[column_letters(index)]
+        dimension.width = min(100, 3 + max(len(str(cell)) for cell in sample))
+        if index in as_typed:
+            dimension.number_format = _AS_TYPED
+        styles.append(dimension.style_id if index in as_typed else 0)
+        cell = WriteOnlyCell(worksheet, _storable(name))
+        cell.data_type, cell.font = "s", Font(bold=True)  # text, even if it starts with =
+        header.append(cell)
+    worksheet.freeze_panes = "A2"
+    worksheet.append(header)
+    return styles
+
+
+def _rows(page: Page, styles: list[int]) -> Iterator[bytes]:
+    letters = [column_letters(index) for index in range(len(styles))]
+    content = functools.lru_cache(maxsize=1 << 16, typed=True)(_content)
+    for number, row in enumerate(page.rows, start=2):
+        cells = [
+            f'<c r="{letter}{number}"{content(value, style)}</c>'
+            for letter, style, value in zip(letters, styles, row, strict=True)
+            if value is not None
+        ]
+        yield f'<row r="{number}">{"".join(cells)}</row>'.encode()
+
+
+def _content(value: str | float, text_style: int) -> str:
+    """A cell's element, from after its address until its closing tag."""
+    if isinstance(value, bool):
+        return f' t="b"><v>{value:d}</v>'
+    if not isinstance(value, str) and math.isfinite(value):
+        return f"><v>{value}</v>"
+    text = escape(_storable(str(value)), {"\r": "&#13;"})
+    space = ' xml:space="preserve"' if text != text.strip() else ""
+    return f' s="{text_style}" t="inlineStr"><is><t{space}>{text}</t></is>'
+
+
+def _storable(text: str) -> str:
+    if len(text) > _LONGEST_TEXT:
+        text = text[: _LONGEST_TEXT - 3] + "..."
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text)

@@ -1,0 +1,43 @@
+"""Reporting the plans of a search that improves more often than plans can be made and checked."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from railopt.plugin import Run
+
+#: Making and checking plans takes at most about one part in this many of the time.
+SPACING = 10
+
+
+class Reporter:
+    """Holds on to a search's best plan, unmade, until it is worth the time to report it."""
+
+    def __init__(self, run: Run[Any]) -> None:
+        self._run, self._due = run, 0.0
+        self._waiting: tuple[float, Callable[[], Any]] | None = None
+
+    def offer(self, objective: float, make_plan: Callable[[], Any]) -> None:
+        """A plan that is better than all those offered before."""
+        self._waiting = objective, make_plan
+        self.report_if_due()
+
+    def report_if_due(self) -> None:
+        """A plan that closes the run's gap never waits, so the clock has no say in the result."""
+        run = self._run
+        if self._waiting:
+            gap = replace(run.progress, objective=self._waiting[0]).gap
+            if run.elapsed >= self._due or (gap is not None and gap <= run.gap):
+                self.report()
+
+    def report(self) -> None:
+        """Once the run is told to stop, the plan is left for its outcome."""
+        run, began = self._run, self._run.elapsed
+        if self._waiting and not run.should_stop:
+            run.report(self.unreported())
+            self._due = began + SPACING * (run.elapsed - began)
+
+    def unreported(self) -> Any:
+        """The plan that is still waiting, or None."""
+        waiting, self._waiting = self._waiting, None
+        return waiting[1]() if waiting else None
